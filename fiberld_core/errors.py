@@ -1,0 +1,52 @@
+"""Errors for bad input. Each message names the cause and the remedy."""
+
+import math
+from collections.abc import Iterable, Sequence
+from numbers import Real
+
+
+class FiberLDError(ValueError):
+    """Bad input of any kind."""
+
+
+class SettingsError(FiberLDError):
+    """A setting that cannot be used."""
+
+
+class DataError(FiberLDError):
+    """Lengths, or a file, that cannot be used."""
+
+
+class Question(DataError):
+    """A file that can be read in several ways; the reading option `option` settles it."""
+
+    def __init__(self, message: str, option: str = "", choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+
+def one_of(name: str, value: object, choices: Iterable[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise SettingsError(f"{name} cannot be {value!r}. Choose one of: {', '.join(choices)}.")
+    return value
+
+
+def finite_number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise SettingsError(f"{name} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def positive_number(name: str, value: object) -> float:
+    number = finite_number(name, value)
+    if number <= 0:
+        raise SettingsError(f"{name} must be greater than 0, not {number:g}.")
+    return number
+
+
+def whole_number(name: str, value: object, least: int = 0) -> int:
+    number = finite_number(name, value)
+    if number < least or number != int(number):
+        raise SettingsError(f"{name} must be a whole number from {least} up, not {value!r}.")
+    return int(value) if isinstance(value, int) else int(number)

@@ -1,0 +1,1 @@
+"""The distributions of cell length, and what a borer does to them."""

@@ -1,0 +1,203 @@
+"""Measurements, as linear maps from the density of log length to what is observed.
+
+One map gives densities at exact lengths and probabilities of length classes alike, and carries
+derivatives along, so fines and fibers, rounding and detection limits share every formula.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy import sparse
+
+from fiberld_core.arrays import Array, Indices
+from fiberld_core.model import geometry
+from fiberld_core.model.quadrature import TailGrid, spanning_breaks, tail_offsets
+
+# Coefficient, row, and place in [density, first running integral, second running integral].
+Entries = list[tuple[Array, Indices, Indices]]
+
+
+class Observer:
+    """Applies a measurement to densities given at the nodes `u`."""
+
+    def __init__(self, u: Array, kernels: Array, entries: Entries, rows: int) -> None:
+        self.u = u
+        self._kernels = kernels
+        values, row, column = (np.concatenate(part) for part in zip(*entries, strict=True))
+        shape = (rows, (1 + len(kernels)) * len(u))
+        self._matrix = sparse.csr_array((values, (row, column)), shape=shape)
+        self._transposed = self._matrix.T
+
+    def apply(self, densities: Array) -> Array:
+        """One column of results for each row of `densities`."""
+        stack = np.empty((1 + len(self._kernels), len(self.u), len(densities)))
+        stack[0] = densities.T
+        np.cumsum(self._kernels[:, None] * densities, axis=2, out=stack[1:].transpose(0, 2, 1))
+        return self._matrix @ stack.reshape(-1, len(densities))
+
+    def of(self, density: Array) -> Array:
+        return self.apply(density[None])[:, 0]
+
+    def pull_back(self, row_weights: Array) -> Array:
+        """Node weights w such that w · density = row_weights · of(density)."""
+        spread = (self._transposed @ row_weights).reshape(-1, len(self.u))
+        below = np.cumsum(spread[1:, ::-1], axis=1)[:, ::-1]
+        return spread[0] + (below * self._kernels).sum(axis=0)
+
+
+@dataclass(frozen=True)
+class Measurement(ABC):
+    core_radius: float
+    tail_limit: float | None = None
+
+    label: ClassVar[str]
+    sees_fines: ClassVar[bool]
+    # Whether every touched cell is seen, so that the densities need no normalising.
+    sees_every_cell: ClassVar[bool]
+
+    @property
+    def diameter(self) -> float:
+        return 2 * self.core_radius
+
+    def observer(
+        self, lower: Array, upper: Array, fineness: int = 1, extra_breaks: Array | None = None
+    ) -> Observer:
+        """A row gives the density where lower == upper, and else the class's probability."""
+        upper = np.minimum(upper, self.diameter)
+        lower = np.minimum(lower, upper)
+        with np.errstate(divide="ignore"):
+            log_lower, log_upper = np.log(lower), np.log(upper)
+        top = math.log(self.diameter)
+        inside = np.concatenate([log_lower, log_upper[lower < upper], [top]])
+        breaks = [
+            spanning_breaks(inside[np.isfinite(inside)], fineness),
+            self._far_breaks(fineness),
+        ]
+        if not lower.all():
+            breaks.append(breaks[0][0] - 2 * tail_offsets(fineness))
+        if extra_breaks is not None:
+            breaks.append(np.clip(extra_breaks, min(map(np.min, breaks)), breaks[1].max()))
+        grid = TailGrid.over(np.unique(np.concatenate(breaks)))
+        low, high = grid.node_at(log_lower), grid.node_at(log_upper)
+        point = np.flatnonzero((lower == upper) & (lower > 0) & (lower < self.diameter))
+        span = np.flatnonzero(lower < upper)
+        kernels = self._kernels(np.exp(grid.u)) * grid.weights
+        uncut = geometry.uncut_probability(lower[point], self.core_radius)
+        entries: Entries = [(uncut / lower[point], point, low[point])]
+        entries += self._cut_entries(lower[point], point, low[point], len(grid.u))
+        entries += self._class_entries(
+            (lower[span], upper[span]), span, (low[span], high[span]), kernels
+        )
+        return Observer(grid.u, self._running(kernels), entries, len(lower))
+
+    @abstractmethod
+    def singular_factor(self, length: Array) -> Array:
+        """The factor of the density that is rough near the diameter; it has no parameters."""
+
+    @abstractmethod
+    def _far_breaks(self, fineness: int) -> Array: ...
+
+    @abstractmethod
+    def _kernels(self, length: Array) -> Array: ...
+
+    @abstractmethod
+    def _running(self, kernels: Array) -> Array:
+        """The kernels that are needed as running integrals."""
+
+    @abstractmethod
+    def _cut_entries(self, length: Array, rows: Indices, node: Indices, size: int) -> Entries: ...
+
+    @abstractmethod
+    def _class_entries(
+        self,
+        edges: tuple[Array, Array],
+        rows: Indices,
+        nodes: tuple[Indices, Indices],
+        kernels: Array,
+    ) -> Entries: ...
+
+
+class OpticalAnalyser(Measurement):
+    """Every cell that touches the core, as long as the borer left it."""
+
+    label = "OFA data (all fibers and fines in the core, cut or not)"
+    sees_fines = True
+    sees_every_cell = True
+
+    def singular_factor(self, length: Array) -> Array:
+        return 1 / geometry.chord(length, self.core_radius)
+
+    def _far_breaks(self, fineness: int) -> Array:
+        breaks = math.log(self.diameter) + tail_offsets(fineness)
+        return np.minimum(breaks, math.log(self.tail_limit or math.inf))
+
+    def _kernels(self, length: Array) -> Array:
+        per_area = 1 / geometry.catch_area(length, self.core_radius)
+        return np.array([per_area, length * per_area])
+
+    def _running(self, kernels: Array) -> Array:
+        return kernels
+
+    def _cut_entries(self, length: Array, rows: Indices, node: Indices, size: int) -> Entries:
+        alpha, beta = geometry.cut_density_factors(length, self.core_radius)
+        return [(alpha, rows, size + node), (beta, rows, 2 * size + node)]
+
+    def _class_entries(
+        self,
+        edges: tuple[Array, Array],
+        rows: Indices,
+        nodes: tuple[Indices, Indices],
+        kernels: Array,
+    ) -> Entries:
+        entries: Entries = []
+        size = kernels.shape[1]
+        for sign, edge, node in zip((1, -1), edges, nodes, strict=True):
+            alpha, beta = geometry.survival_factors(edge, self.core_radius)
+            entries += [(sign * alpha, rows, size + node), (sign * beta, rows, 2 * size + node)]
+        return entries
+
+
+class Microscope(Measurement):
+    """Uncut fibers alone."""
+
+    label = "Microscopy data (uncut fibers in the core)"
+    sees_fines = False
+    sees_every_cell = False
+
+    def singular_factor(self, length: Array) -> Array:
+        return np.maximum(geometry.uncut_probability(length, self.core_radius), 1e-300)
+
+    def _far_breaks(self, fineness: int) -> Array:
+        # The uncut probability ends like (diameter − y)^1.5, so panels shrink toward it.
+        return math.log(self.diameter) - 0.3 * np.linspace(0, 1, 10 * fineness + 1) ** 3
+
+    def _kernels(self, length: Array) -> Array:
+        return geometry.uncut_probability(length, self.core_radius)[None]
+
+    def _running(self, kernels: Array) -> Array:
+        return kernels[:0]
+
+    def _cut_entries(self, length: Array, rows: Indices, node: Indices, size: int) -> Entries:
+        return []
+
+    def _class_entries(
+        self,
+        edges: tuple[Array, Array],
+        rows: Indices,
+        nodes: tuple[Indices, Indices],
+        kernels: Array,
+    ) -> Entries:
+        # Summed class by class: a difference of running sums would lose the far left tail.
+        low, high = nodes
+        sizes = low - high
+        node = np.arange(sizes.sum()) + np.repeat(high - (np.cumsum(sizes) - sizes), sizes)
+        return [(kernels[0, node], np.repeat(rows, sizes), node)]
+
+
+MEASUREMENTS: dict[str, type[OpticalAnalyser] | type[Microscope]] = {
+    "ofa": OpticalAnalyser,
+    "microscopy": Microscope,
+}

@@ -1,0 +1,105 @@
+"""The density of a population on the tree, uncut-core and core scales."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fiberld_core.arrays import Array
+from fiberld_core.model.geometry import catch_area
+from fiberld_core.model.measurement import Measurement, Microscope, Observer
+from fiberld_core.model.population import Population
+from fiberld_core.model.tree import StandingCells
+
+SCALES = ("tree", "uncut.core", "core")
+_CHUNK = 20_000
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A population with its parameters, as one measurement sees it from `min_length` up."""
+
+    population: Population
+    theta: Array
+    measurement: Measurement
+    min_length: float = 0.0
+
+    @property
+    def is_conditional(self) -> bool:
+        return self.min_length > 0 or not self.measurement.sees_every_cell
+
+    def _observer(self, lower: Array, upper: Array) -> Observer:
+        """The last row is the chance that a touched cell is seen at all."""
+        return self.measurement.observer(
+            np.append(lower, self.min_length),
+            np.append(upper, np.inf),
+            fineness=2,
+            extra_breaks=self.population.breaks(self.theta),
+        )
+
+    def observed(self, lower: Array, upper: Array, part: str | None = None) -> Array:
+        """Densities (where lower == upper) or class probabilities on the core scale."""
+        result = np.empty(len(lower))
+        for first in range(0, len(lower), _CHUNK):
+            rows = slice(first, first + _CHUNK)
+            observer = self._observer(lower[rows], upper[rows])
+            whole = observer.of(self.population.density(observer.u, self.theta))
+            own = whole
+            if part:
+                own = observer.of(self.population.density(observer.u, self.theta, part))
+            result[rows] = own[:-1] / (max(whole[-1], 1e-300) if self.is_conditional else 1.0)
+        return np.maximum(result, 0.0)
+
+    def observed_with_gradient(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """As `observed`, with one row of derivatives for each value."""
+        observer = self._observer(lower, upper)
+        stack = observer.apply(self.population.derivatives(observer.u, self.theta)[0])
+        values, gradient = stack[:-1, 0], stack[:-1, 1:]
+        if self.is_conditional:
+            seen = max(stack[-1, 0], 1e-300)
+            values = values / seen
+            gradient = (gradient - values[:, None] * stack[-1, 1:]) / seen
+        return np.maximum(values, 0.0), gradient
+
+    def standing(self, part: str) -> StandingCells:
+        radius, tail_limit = self.measurement.core_radius, self.measurement.tail_limit
+        return StandingCells(self.population, self.theta, part, radius, tail_limit)
+
+    def uncut_share_of_fibers(self) -> float:
+        """Among the fibers that touch the core."""
+        observer = Microscope(self.measurement.core_radius).observer(
+            np.zeros(1), np.full(1, np.inf)
+        )
+        fibers = self.theta[self.population.parts["fibers"]]
+        return float(observer.of(np.exp(self.population.family.log_density(observer.u, fibers)))[0])
+
+    def shares(self, scale: str) -> dict[str, float]:
+        """The share of each component among the cells of a scale."""
+        shares = self.population.shares(self.theta)
+        for part, share in shares.items():
+            if scale == "tree" and share:
+                shares[part] = share / self.standing(part).mean_area[0].real
+            elif scale == "core":
+                everything = np.array([self.min_length]), np.array([np.inf])
+                shares[part] = self.observed(*everything, part)[0]
+        total = sum(shares.values())
+        return {part: float(share / total) for part, share in shares.items()}
+
+    def density(self, length: Array, scale: str, part: str | None = None) -> Array:
+        """The density at any lengths, or one part's contribution to it."""
+        result = np.where(np.isnan(length), np.nan, 0.0)
+        inside = (length > 0) & np.isfinite(length)
+        if scale == "core":
+            inside &= (length >= self.min_length) & (length < self.measurement.diameter)
+            result[inside] = self.observed(length[inside], length[inside], part)
+            return result
+        values = length[inside]
+        density = self.population.density(np.log(values), self.theta, part) / values
+        if scale == "tree":
+            per_area = sum(
+                share / self.standing(name).mean_area[0].real
+                for name, share in self.population.shares(self.theta).items()
+                if share
+            )
+            density /= catch_area(values, self.measurement.core_radius) * per_area
+        result[inside] = density
+        return result
