@@ -1,0 +1,42 @@
+"""Fiber length in standing trees, from increment cores.
+
+The names below are the public interface. Every submodule is internal and may change.
+"""
+
+from fiberld_core.data.lengths import LengthClasses
+from fiberld_core.errors import DataError, FiberLDError, SettingsError
+from fiberld_core.fitting import fled
+from fiberld_core.model.borer import simulate
+from fiberld_core.model.densities import (
+    dw_fibers,
+    dw_fibers_micro,
+    dw_mixture,
+    dx_fibers,
+    dx_fibers_micro,
+    dx_mixture,
+    dy_fibers,
+    dy_fibers_micro,
+    dy_mixture,
+)
+from fiberld_core.results.fit import Fit
+from fiberld_core.version import __version__
+
+__all__ = [
+    "DataError",
+    "FiberLDError",
+    "Fit",
+    "LengthClasses",
+    "SettingsError",
+    "__version__",
+    "dw_fibers",
+    "dw_fibers_micro",
+    "dw_mixture",
+    "dx_fibers",
+    "dx_fibers_micro",
+    "dx_mixture",
+    "dy_fibers",
+    "dy_fibers_micro",
+    "dy_mixture",
+    "fled",
+    "simulate",
+]

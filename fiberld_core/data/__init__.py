@@ -1,0 +1,1 @@
+"""Measured lengths, and the instrument that recorded them."""

@@ -1,0 +1,1 @@
+"""From lengths and settings to the best parameters."""

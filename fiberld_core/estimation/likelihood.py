@@ -1,0 +1,78 @@
+"""The log-likelihood, with its analytic gradient and Hessian."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fiberld_core.arrays import Array
+from fiberld_core.data.observations import Observations
+from fiberld_core.estimation.projection import project
+from fiberld_core.model.measurement import Measurement
+from fiberld_core.model.population import Population
+from fiberld_core.model.scales import Distribution
+
+_SMALLEST = 1e-280
+
+
+class Evaluation(NamedTuple):
+    """The value is −inf where the model gives some cell no chance."""
+
+    value: float
+    gradient: Array
+    hessian: Array
+
+
+class Likelihood:
+    """Costs the same for any number of cells. A higher fineness is more exact and slower."""
+
+    def __init__(self, observations: Observations, measurement: Measurement, fineness: int = 1):
+        self.observations, self.measurement, self.fineness = observations, measurement, fineness
+        self.points = points = project(observations, measurement.diameter, fineness)
+        lower, upper, self._weights = points.lower, points.upper, points.counts
+        if observations.min_length or not measurement.sees_every_cell:
+            # Dividing by the chance of being seen is one more row, of weight −n.
+            lower, upper = np.append(lower, observations.min_length), np.append(upper, np.inf)
+            self._weights = np.append(self._weights, -observations.n)
+        self._observer = measurement.observer(lower, upper, fineness)
+        self._offset = self._rough_part(observations) - self._rough_part(points)
+
+    def _rough_part(self, rows: Observations) -> float:
+        return float((rows.counts * np.log(self.measurement.singular_factor(rows.middles))).sum())
+
+    def _total(self, chances: Array) -> float:
+        if not chances.min() > _SMALLEST:
+            return -math.inf
+        return float(self._weights @ np.log(chances)) + self._offset
+
+    def value(self, population: Population, theta: Array) -> float:
+        return self._total(self._observer.of(population.density(self._observer.u, theta)))
+
+    def evaluate(self, population: Population, theta: Array, hessian: bool = True) -> Evaluation:
+        stack, weighted_hessian = population.derivatives(self._observer.u, theta)
+        observed = self._observer.apply(stack)
+        chances, size = observed[:, 0], len(theta)
+        value = self._total(chances)
+        if value == -math.inf:
+            return Evaluation(value, np.zeros(size), np.zeros((size, size)))
+        scores = observed[:, 1:] / observed[:, :1]
+        second: Array = np.zeros((size, size))
+        if hessian:
+            second = weighted_hessian(self._observer.pull_back(self._weights / chances))
+            second -= (scores.T * self._weights) @ scores
+        return Evaluation(value, self._weights @ scores, second)
+
+    def at_points(self, densities: Callable[[Array], Array]) -> tuple[Array, Array]:
+        """For each density of log length: its values at the points, and its chance to be seen."""
+        observed = self._observer.apply(densities(self._observer.u))
+        count = len(self.points.counts)
+        return observed[:count], observed[count] if len(observed) > count else np.ones(1)
+
+    def on_cells(self, population: Population, theta: Array) -> float:
+        """The log-likelihood summed over the cells themselves, on a grid made for theta."""
+        rows = self.observations
+        distribution = Distribution(population, theta, self.measurement, rows.min_length)
+        with np.errstate(divide="ignore"):
+            logs = np.log(distribution.observed(rows.lower, rows.upper))
+        return float((rows.counts * logs).sum())

@@ -1,0 +1,46 @@
+"""What an optimizer maximises, and what it returns."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fiberld_core.arrays import Array
+from fiberld_core.estimation.coordinates import Coordinates
+from fiberld_core.estimation.likelihood import Evaluation, Likelihood
+
+
+@dataclass(frozen=True)
+class Objective:
+    likelihood: Likelihood
+    coordinates: Coordinates
+
+    def _is_computable(self, theta: Array) -> bool:
+        parts = self.coordinates.population.parts.values()
+        return all(abs(theta[where][0]) < 200 and abs(theta[where][1]) < 12 for where in parts)
+
+    def value(self, point: Array) -> float:
+        theta = self.coordinates.theta(point)
+        if not self._is_computable(theta):
+            return -math.inf
+        return self.likelihood.value(self.coordinates.population, theta)
+
+    def evaluate(self, point: Array, hessian: bool = True) -> Evaluation:
+        theta, size = self.coordinates.theta(point), len(point)
+        if self._is_computable(theta):
+            by_theta = self.likelihood.evaluate(self.coordinates.population, theta, hessian)
+            if math.isfinite(by_theta.hessian.sum()):
+                return self.coordinates.pull_back(point, by_theta)
+        return Evaluation(-math.inf, np.zeros(size), np.zeros((size, size)))
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Where an optimizer stopped, in the coordinates that it worked in."""
+
+    point: Array
+    value: float
+    converged: bool = True
+    out_of_budget: bool = False
+    evaluations: int = 0
+    trace: list[Array] = field(default_factory=list)

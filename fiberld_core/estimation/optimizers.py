@@ -1,0 +1,185 @@
+"""The paper's optimizers, through SciPy. Each runs from one start and within a budget."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import optimize
+
+from fiberld_core.arrays import Array
+from fiberld_core.estimation.objective import Objective, Optimum
+
+BUDGET = 20_000
+_IMPOSSIBLE = 1e12
+
+
+class _OutOfBudget(Exception):
+    pass
+
+
+class _Problem:
+    """Minus the log-likelihood over the free coordinates, scaled to similar curvatures."""
+
+    def __init__(self, objective: Objective, start: Array, analytic: bool, seed: int) -> None:
+        self.objective, self.analytic, self.seed = objective, analytic, seed
+        self.best, self.best_value, self.evaluations = start, objective.value(start), 0
+        self._start, self._free = start, objective.coordinates.free
+        bends = np.abs(np.diag(objective.evaluate(start).hessian))[self._free]
+        self._unit = 1 / np.sqrt(np.maximum(bends, 1.0))
+        self.lower = self.scaled(objective.coordinates.lower)
+        self.upper = self.scaled(objective.coordinates.upper)
+
+    def scaled(self, point: Array) -> Array:
+        return (point - self._start)[self._free] / self._unit
+
+    def _point(self, scaled: Array) -> Array:
+        self.evaluations += 1
+        if self.evaluations > BUDGET:
+            raise _OutOfBudget
+        point, box = self._start.copy(), self.objective.coordinates
+        point[self._free] += np.nan_to_num(scaled) * self._unit
+        return np.clip(point, box.lower, box.upper)
+
+    def _cost(self, point: Array, value: float) -> float:
+        if value > self.best_value:
+            self.best, self.best_value = point, value
+        return min(-value, _IMPOSSIBLE)
+
+    def cost(self, scaled: Array) -> float:
+        point = self._point(scaled)
+        return self._cost(point, self.objective.value(point))
+
+    def derivatives(self, scaled: Array, hessian: bool = False) -> tuple[float, Array, Array]:
+        point = self._point(scaled)
+        value, gradient, second = self.objective.evaluate(point, hessian)
+        second = second[np.ix_(self._free, self._free)] * np.outer(self._unit, self._unit)
+        return self._cost(point, value), -gradient[self._free] * self._unit, -second
+
+
+class _Unbounded:
+    """The box unrolled by a sine, for methods that know no bounds. A face can be reached."""
+
+    def __init__(self, problem: _Problem) -> None:
+        self._problem = problem
+        self._middle = (problem.upper + problem.lower) / 2
+        self._half = (problem.upper - problem.lower) / 2
+        # On a face the sine is flat, and no gradient could move the start away from it.
+        self.start = self._half * np.arcsin(np.clip(-self._middle / self._half, -0.9999, 0.9999))
+
+    def _inside(self, angle: Array) -> Array:
+        return self._middle + self._half * np.sin(angle / self._half)
+
+    def cost(self, angle: Array) -> float:
+        return self._problem.cost(self._inside(angle))
+
+    def cost_and_gradient(self, angle: Array) -> tuple[float, Array]:
+        cost, gradient, _ = self._problem.derivatives(self._inside(angle))
+        return cost, gradient * np.cos(angle / self._half)
+
+    def hessian(self, angle: Array) -> Array:
+        _, gradient, second = self._problem.derivatives(self._inside(angle), hessian=True)
+        slope, bend = np.cos(angle / self._half), -np.sin(angle / self._half) / self._half
+        return second * np.outer(slope, slope) + np.diag(gradient * bend)
+
+
+def _l_bfgs_b(problem: _Problem) -> bool:
+    result = optimize.minimize(
+        (lambda scaled: problem.derivatives(scaled)[:2]) if problem.analytic else problem.cost,
+        np.zeros(len(problem.lower)),
+        method="L-BFGS-B",
+        jac=problem.analytic or "3-point",
+        bounds=optimize.Bounds(problem.lower, problem.upper),
+        options={"ftol": 1e-14, "gtol": 1e-5, "maxcor": 30, "maxfun": 10 * BUDGET},
+    )
+    return bool(result.success)
+
+
+def _with_gradient(method: str, problem: _Problem) -> bool:
+    line = _Unbounded(problem)
+    result = optimize.minimize(
+        line.cost_and_gradient if problem.analytic else line.cost,
+        line.start,
+        method=method,
+        jac=problem.analytic or "3-point",
+        options={"gtol": 1e-4, "maxiter": BUDGET},
+    )
+    return bool(result.success)
+
+
+def _newton(problem: _Problem) -> bool:
+    line = _Unbounded(problem)
+
+    def differences(function: Callable[[Array], float | Array], step: float, angle: Array) -> Array:
+        steps = step * np.eye(len(angle))
+        return np.array([function(angle + h) - function(angle - h) for h in steps]) / (2 * step)
+
+    gradient = partial(differences, line.cost, 1e-3)
+    result = optimize.minimize(
+        line.cost_and_gradient if problem.analytic else line.cost,
+        line.start,
+        method="trust-exact",
+        jac=problem.analytic or gradient,
+        hess=line.hessian if problem.analytic else partial(differences, gradient, 1e-3),
+        options={"gtol": 1e-4, "maxiter": BUDGET},
+    )
+    return bool(result.success)
+
+
+def _nelder_mead(problem: _Problem) -> bool:
+    line = _Unbounded(problem)
+    corners = np.vstack([np.zeros(len(line.start)), 3 * np.eye(len(line.start))])
+    options = {"adaptive": len(line.start) > 2, "xatol": 1e-2, "fatol": 1e-6, "maxiter": BUDGET}
+    start = line.start
+    # A simplex can flatten before the optimum, so it starts again from where it stopped.
+    for _ in range(2):
+        result = optimize.minimize(
+            line.cost,
+            start,
+            method="Nelder-Mead",
+            options={**options, "initial_simplex": start + corners},
+        )
+        start = result.x
+    return bool(result.success)
+
+
+def _annealing(problem: _Problem) -> bool:
+    """Pure annealing, with no local search, in ever smaller boxes around the best point."""
+    rng, before = np.random.default_rng(problem.seed), -math.inf
+    for reach in np.geomspace(40, 0.5, 12):
+        centre, before = problem.scaled(problem.best), problem.best_value
+        lower = np.maximum(centre - reach, problem.lower)
+        upper = np.minimum(centre + reach, problem.upper)
+        optimize.dual_annealing(
+            problem.cost,
+            optimize.Bounds(lower, upper),
+            x0=centre,
+            maxfun=150 * len(centre),
+            initial_temp=5 * reach**1.6,
+            no_local_search=True,
+            rng=rng,
+        )
+    return problem.best_value - before < 0.01
+
+
+OPTIMIZERS: dict[str, Callable[[_Problem], bool]] = {
+    "L-BFGS-B": _l_bfgs_b,
+    "BFGS": partial(_with_gradient, "BFGS"),
+    "CG": partial(_with_gradient, "CG"),
+    "Nelder-Mead": _nelder_mead,
+    "SANN": _annealing,
+    "nlm": _newton,
+}
+
+
+def run_optimizer(
+    name: str, objective: Objective, start: Array, analytic: bool, seed: int
+) -> Optimum:
+    problem = _Problem(objective, start, analytic, seed)
+    try:
+        converged, out_of_budget = OPTIMIZERS[name](problem), False
+    except _OutOfBudget:
+        converged, out_of_budget = False, True
+    except np.linalg.LinAlgError:
+        converged, out_of_budget = False, False
+    return Optimum(problem.best, problem.best_value, converged, out_of_budget, problem.evaluations)

@@ -1,0 +1,270 @@
+"""The `auto` optimizer: Newton's method from several starts, more where the data are weak."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fiberld_core.arrays import Array
+from fiberld_core.estimation.coordinates import Coordinates
+from fiberld_core.estimation.likelihood import Likelihood
+from fiberld_core.estimation.newton import ascend
+from fiberld_core.estimation.objective import Objective, Optimum
+from fiberld_core.estimation.soundness import NARROWEST, Soundness, is_reversed, soundness
+from fiberld_core.estimation.starts import Starts, companions, completed, reshaped
+from fiberld_core.model.families import LOGNORMAL
+from fiberld_core.model.population import NO_FINES, Population
+from fiberld_core.model.tree import StandingCells
+
+# How much likelier an optimum must be to win in spite of its flaw. Chance alone splits one
+# group of fibers in two for a gain of a few units.
+_HANDICAP = {
+    Soundness.SOUND: 0.0,
+    Soundness.SIMILAR: 10.0,
+    Soundness.REVERSED: 1e9,
+    Soundness.COLLAPSED: 1e12,
+}
+_FINEST = 16
+
+
+@dataclass(frozen=True)
+class Candidate:
+    optimum: Optimum
+    theta: Array
+    soundness: Soundness
+    outdone: bool = False  # by the lognormal
+
+    @property
+    def merit(self) -> float:
+        return self.optimum.value - _HANDICAP[self.soundness] - 1e6 * self.outdone
+
+
+def fibers_only(coordinates: Coordinates) -> Coordinates:
+    """The same constraints, for a population without fines."""
+    fixed = {name: value for name, value in coordinates.fixed.items() if "_fibers" in name}
+    bounds = {name: ends for name, ends in coordinates.bounds.items() if "_fibers" in name}
+    return Coordinates(Population(coordinates.population.family, mixed=False), fixed, bounds)
+
+
+class Search:
+    """Collects the distinct optima of one objective."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.objective, self.coordinates = objective, objective.coordinates
+        self.population = self.coordinates.population
+        self.starts = Starts(self.population, objective.likelihood.points)
+        self.found: list[Candidate] = []
+        self.evaluations = 0
+        self._n = objective.likelihood.observations.n
+        self._fixed_parts = not self.coordinates.free[1:].any()
+
+    def ranked(self) -> list[Candidate]:
+        return sorted(self.found, key=lambda candidate: -candidate.merit)
+
+    def judge(self, optimum: Optimum) -> Candidate:
+        theta = self.coordinates.theta(optimum.point)
+        if not self.coordinates.constrained and is_reversed(self.population, theta):
+            theta = self.population.swapped(theta)
+            optimum = replace(optimum, point=theta)
+        verdict = soundness(self.population, theta, self._n)
+        if verdict == Soundness.COLLAPSED and self._fixed_parts:
+            verdict = Soundness.SOUND
+        if verdict <= Soundness.SIMILAR and self._fines_are_longer_in_tree(theta):
+            verdict = Soundness.REVERSED
+        return Candidate(optimum, theta, verdict)
+
+    def _fines_are_longer_in_tree(self, theta: Array) -> bool:
+        """A heavy tail can lift the fines' mean over the fibers'."""
+        if not self.population.has_fines(theta):
+            return False
+        parts, family = self.population.parts, self.population.family
+        (mean, sd), (fiber_mean, _) = (family.log_moments(theta[at]) for at in parts.values())
+        if mean + sd**2 / 2 < fiber_mean - 0.3:
+            return False
+        radius = self.objective.likelihood.measurement.core_radius
+        fines, fibers = (StandingCells(self.population, theta, part, radius) for part in parts)
+        return bool(fines.mean[0].real >= fibers.mean[0].real)
+
+    def _is_known(self, point: Array, value: float) -> bool:
+        return any(
+            -1e-4 < known.optimum.value - value < 0.3
+            and np.abs(known.optimum.point - point).max() < 0.05
+            for known in self.found
+            if known.optimum.converged
+        )
+
+    def _is_pointless(self, point: Array, value: float) -> bool:
+        if self.population.mixed and not self.coordinates.constrained:
+            spreads = [point[at][1] for at in self.population.parts.values()]
+            if min(spreads) < math.log(NARROWEST / 4) or point[0] < -math.log(20 * self._n):
+                return True
+        return self._is_known(point, value)
+
+    def climb(self, points: Iterable[Array]) -> None:
+        lower, upper = self.coordinates.lower, self.coordinates.upper
+        budget = 300 if self.coordinates.constrained else 80
+        for point in points:
+            optimum = ascend(
+                self.objective.evaluate, point, lower, upper, 1e-5, budget, self._is_pointless
+            )
+            self.evaluations += optimum.evaluations
+            if optimum.value > -math.inf and not self._is_known(optimum.point, optimum.value):
+                candidate = self.judge(optimum)
+                if not self._is_known(candidate.optimum.point, optimum.value):
+                    self.found.append(candidate)
+
+    def climb_from(self, thetas: Iterable[Array]) -> None:
+        self.climb(self.coordinates.nearest(theta) for theta in thetas)
+
+    def without_fines(self, start: Array | None = None) -> Candidate:
+        """The best fit of fibers alone, as a mixture whose share of fines is 0."""
+        inner = Search(Objective(self.objective.likelihood, fibers_only(self.coordinates)))
+        shapes = (0.0, 1.5) if self.population.family.has_shape else (0.0,)
+        cold = [inner.starts.fibers_alone(shape, cut=True) for shape in shapes]
+        inner.climb_from(cold if start is None else [start])
+        point = self.coordinates.nearest(self.starts.split(0.25))
+        point[0] = NO_FINES
+        optimum = Optimum(point, -math.inf, converged=False)
+        if inner.found:
+            best = inner.ranked()[0].optimum
+            point[self.population.parts["fibers"]] = best.point
+            optimum = replace(best, point=point)
+        return Candidate(optimum, self.coordinates.theta(point), Soundness.SOUND)
+
+    def _may_lack_fines(self) -> bool:
+        coordinates = self.coordinates
+        least = coordinates.fixed.get("eps", coordinates.bounds.get("eps", (None,))[0])
+        return self.population.mixed and not least
+
+    def _is_clear_cut(self) -> bool:
+        """Whether the best optimum so far is so sharp that no better one is to be expected."""
+        ranked = self.ranked()
+        if not ranked or ranked[0].soundness != Soundness.SOUND or not ranked[0].optimum.converged:
+            return False
+        best = ranked[0].optimum
+        if any(other.optimum.value > best.value - 8 for other in ranked[1:]):
+            return False
+        bends = np.linalg.eigvalsh(-self.objective.evaluate(best.point).hessian)
+        return bool(bends[0] > (8 if len(best.point) > 5 else 20))
+
+    def _from_lognormal(self) -> Candidate | None:
+        """The lognormal is an edge of this family, so its best optimum is a floor."""
+        population = Population(LOGNORMAL, self.population.mixed)
+        inner = Search(Objective(self.objective.likelihood, Coordinates(population)))
+        inner.explore()
+        shapes = [where.stop for where in population.parts.values()]
+        for candidate in inner.ranked()[:2]:
+            if candidate.soundness <= Soundness.SIMILAR:
+                theta = np.insert(candidate.theta, shapes, 0.0)
+                if population.mixed == population.has_fines(candidate.theta):
+                    self.climb_from([theta])
+                if not self.found or self.ranked()[0].merit < candidate.merit - 1e-3:
+                    optimum = replace(candidate.optimum, point=theta)
+                    self.found.append(Candidate(optimum, theta, candidate.soundness))
+        return next(iter(inner.ranked()), None)
+
+    def explore(self) -> None:
+        """The search without constraints."""
+        has_shape = self.population.family.has_shape
+        if not self.population.mixed:
+            shapes = (0.7, 2.8) if has_shape else (0.0,)
+            self.climb_from(self.starts.fibers_alone(shape) for shape in shapes)
+        else:
+            self.climb_from(self.starts.usual())
+        floor = self._from_lognormal() if has_shape else None
+        if self.population.mixed and not self._is_clear_cut():
+            self._widen()
+        if floor:
+            self._keep_above(floor)
+
+    def _widen(self) -> None:
+        family, parts = self.population.family, self.population.parts
+        likelihood, effort = self.objective.likelihood, 2 if family.has_shape else 1
+        alone = self.without_fines()
+        self.found.append(alone)
+        best = self.ranked()[0].theta
+        self.climb_from(self.starts.scattered(best[parts["fibers"]], 8 * effort))
+        # Where fibers alone are far worse, the fines are no small addition to them.
+        if alone.optimum.value > self.ranked()[0].optimum.value - 25:
+            self.climb_from(
+                companions(likelihood, family, alone.theta[parts["fibers"]], 8 * effort)
+            )
+            if self.population.has_fines(best):
+                for where in parts.values():
+                    self.climb_from(companions(likelihood, family, best[where], 3 * effort))
+        if family.has_shape:
+            mixtures = [c for c in self.ranked() if self.population.has_fines(c.theta)]
+            for candidate in mixtures[:2]:
+                self.climb_from(reshaped(self.population, candidate.theta))
+
+    def _keep_above(self, floor: Candidate) -> None:
+        """A flawed lognormal optimum may have won there, and a sounder one here must match it."""
+        least = floor.optimum.value - 0.02
+        self.found = [replace(c, outdone=c.optimum.value < least) for c in self.found]
+
+    def run(self, start: Mapping[str, float]) -> None:
+        coordinates = self.coordinates
+        if coordinates.upper[0] <= NO_FINES:
+            self.found.append(self.without_fines())
+        elif not coordinates.free.any():
+            self.climb([coordinates.lower])
+        elif coordinates.constrained:
+            free = Search(Objective(self.objective.likelihood, Coordinates(self.population)))
+            free.explore()
+            sound = [c for c in free.ranked() if c.soundness <= Soundness.SIMILAR]
+            thetas = [
+                c.theta
+                for c in sound
+                if self.population.has_fines(c.theta) == self.population.mixed
+            ]
+            self.climb_from([*thetas[:4], *self.starts.usual()])
+            if self._may_lack_fines():
+                self.found.append(self.without_fines())
+        else:
+            self.explore()
+        if start and coordinates.upper[0] > NO_FINES:
+            self.climb([completed(coordinates, start, self.starts.usual()[0])])
+
+    def polished(self, candidate: Candidate) -> Candidate:
+        """Converged tightly on this search's grid, unless that would spoil it."""
+        if self.population.mixed and not self.population.has_fines(candidate.theta):
+            return self.without_fines(candidate.theta[self.population.parts["fibers"]])
+        point, coordinates = candidate.optimum.point, self.coordinates
+        optimum = ascend(self.objective.evaluate, point, coordinates.lower, coordinates.upper)
+        after = self.judge(optimum)
+        if after.soundness > candidate.soundness:
+            value = self.objective.value(point)
+            return replace(candidate, optimum=replace(candidate.optimum, value=value))
+        return after
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best optimum first, with a likelihood that was confirmed on the cells there."""
+
+    candidates: list[Candidate]
+    objective: Objective
+    loglik: float
+
+
+def find_optima(objective: Objective, start: Mapping[str, float]) -> Outcome:
+    search = Search(objective)
+    search.run(start)
+    candidates = [c for c in search.ranked() if c.optimum.value > -math.inf]
+    if not candidates:
+        return Outcome([], objective, -math.inf)
+    likelihood = objective.likelihood
+    fineness = 4 if likelihood.observations.n > 30_000 else 1
+    while True:
+        if fineness != likelihood.fineness:
+            likelihood = Likelihood(likelihood.observations, likelihood.measurement, fineness)
+        search = Search(Objective(likelihood, objective.coordinates))
+        contenders = [c for c in candidates[:3] if c.merit > candidates[0].merit - 0.5]
+        search.found = [search.polished(c) for c in contenders]
+        best = search.ranked()[0]
+        candidates = search.ranked() + candidates[len(contenders) :]
+        loglik = likelihood.on_cells(search.population, best.theta)
+        if abs(loglik - best.optimum.value) < 2e-3 or fineness >= _FINEST:
+            return Outcome(candidates, search.objective, loglik)
+        fineness *= 2

@@ -1,0 +1,87 @@
+"""Running the chosen method on a set of observations."""
+
+import math
+from dataclasses import dataclass
+
+from fiberld_core.arrays import Array
+from fiberld_core.data.observations import Observations
+from fiberld_core.errors import DataError, SettingsError
+from fiberld_core.estimation.coordinates import Coordinates
+from fiberld_core.estimation.likelihood import Likelihood
+from fiberld_core.estimation.objective import Objective, Optimum
+from fiberld_core.estimation.optimizers import run_optimizer
+from fiberld_core.estimation.search import Candidate, Search, find_optima
+from fiberld_core.estimation.sem import Progress, stochastic_em
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.estimation.soundness import Soundness
+from fiberld_core.estimation.starts import Starts, completed
+from fiberld_core.model.population import NO_FINES
+from fiberld_core.model.scales import Distribution
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`optima` are those that auto found, best first; `chosen` is the chosen method's."""
+
+    settings: Settings
+    objective: Objective
+    chosen: Candidate
+    optima: list[Candidate]
+    loglik: float
+
+    @property
+    def distribution(self) -> Distribution:
+        settings, limit = self.settings, self.objective.likelihood.observations.min_length
+        return Distribution(settings.population, self.chosen.theta, settings.measurement, limit)
+
+
+def objective_for(observations: Observations, settings: Settings, fineness: int = 1) -> Objective:
+    coordinates = Coordinates(settings.population, settings.fixed, settings.bounds)
+    return Objective(Likelihood(observations, settings.measurement, fineness), coordinates)
+
+
+def start_point(objective: Objective, settings: Settings) -> Array:
+    """Where a single run starts: the user's values, completed by the likeliest automatic start."""
+    automatic = Starts(settings.population, objective.likelihood.points).usual()
+    points = [completed(objective.coordinates, settings.start, theta) for theta in automatic]
+    return max(points, key=objective.value)
+
+
+def solve(
+    observations: Observations, settings: Settings, progress: Progress | None = None
+) -> Solution:
+    objective = objective_for(observations, settings)
+    coordinates = objective.coordinates
+    outcome = find_optima(objective, settings.start)
+    if not outcome.candidates and not coordinates.free.any():
+        point = coordinates.lower
+        only = Candidate(Optimum(point, -math.inf), coordinates.theta(point), Soundness.SOUND)
+        return Solution(settings, objective, only, [only], -math.inf)
+    if not outcome.candidates:
+        if coordinates.constrained:
+            raise SettingsError(
+                f"With the values set for {', '.join(sorted(coordinates.constrained))} some of "
+                "the measured lengths could not occur. Loosen them."
+            )
+        raise DataError("No curve can be fitted to these lengths. Check the column and the unit.")
+    objective, best = outcome.objective, outcome.candidates[0]
+    if (settings.method, settings.optimizer) == ("ML", "auto") or not coordinates.free.any():
+        return Solution(settings, objective, best, outcome.candidates, outcome.loglik)
+    chosen = Search(objective).judge(_single_run(objective, settings, progress))
+    loglik = objective.likelihood.on_cells(settings.population, chosen.theta)
+    return Solution(settings, objective, chosen, outcome.candidates, loglik)
+
+
+def _single_run(objective: Objective, settings: Settings, progress: Progress | None) -> Optimum:
+    start = start_point(objective, settings)
+    if objective.value(start) == -math.inf:
+        raise SettingsError(
+            f"With the start values of {', '.join(settings.start) or 'this model'} some of the "
+            "measured lengths could not occur. Change or clear them, or use the optimizer auto."
+        )
+    if settings.method == "SEM":
+        if start[0] <= NO_FINES:
+            raise SettingsError("SEM needs some fines, but eps is fixed at 0. Use the method ML.")
+        return stochastic_em(objective, start, settings.seed, progress)
+    analytic = settings.gradient == "analytic"
+    return run_optimizer(settings.optimizer, objective, start, analytic, settings.seed)

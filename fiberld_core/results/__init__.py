@@ -1,0 +1,1 @@
+"""A finished fit: its numbers, its verdict and further checks."""

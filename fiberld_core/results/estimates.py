@@ -1,0 +1,108 @@
+"""Estimates with standard errors and 95 % intervals, by the delta method."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from scipy.special import expit, logit
+
+from fiberld_core.arrays import Array
+from fiberld_core.estimation.coordinates import Coordinates
+from fiberld_core.estimation.covariance import Covariance
+from fiberld_core.model.tree import Statistic
+
+Z_95 = 1.959963984540054
+
+# Label and unit of each statistic of the standing tree, in the order of every table.
+STATISTICS = {
+    "fiber_mean": ("Mean fiber length", "mm"),
+    "fiber_sd": ("SD of fiber length", "mm"),
+    "fiber_skewness": ("Skewness of fiber length", ""),
+    "fiber_kurtosis": ("Kurtosis of fiber length", ""),
+    "fiber_length_weighted_mean": ("Length-weighted mean fiber length", "mm"),
+    "fiber_p10": ("10th percentile of fiber length", "mm"),
+    "fiber_p25": ("25th percentile of fiber length", "mm"),
+    "fiber_median": ("Median fiber length", "mm"),
+    "fiber_p75": ("75th percentile of fiber length", "mm"),
+    "fiber_p90": ("90th percentile of fiber length", "mm"),
+    "fine_mean": ("Mean length of fines", "mm"),
+    "fine_sd": ("SD of the length of fines", "mm"),
+    "fine_skewness": ("Skewness of the length of fines", ""),
+    "fine_kurtosis": ("Kurtosis of the length of fines", ""),
+    "fines_share": ("Share of fines", "0 to 1"),
+    "cell_mean": ("Mean cell length (fibers and fines)", "mm"),
+}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A field is None where it is not defined, as the standard error of a fixed parameter."""
+
+    estimate: float | None = None
+    se: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+def finite_or_none(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _interval(name: str, value: float, se: float) -> tuple[float, float]:
+    """Symmetric on a scale that has no ends, so that it respects the statistic's range."""
+    reach = Z_95 * se
+    if name == "fines_share" and 0 < value < 1:
+        reach /= value * (1 - value)
+        return expit(logit(value) - reach), expit(logit(value) + reach)
+    least = 1.0 if name.endswith("kurtosis") else 0.0
+    if name.endswith("skewness") or value <= least:
+        return value - reach, value + reach
+    factor = math.exp(min(reach / (value - least), 300))
+    return least + (value - least) / factor, least + (value - least) * factor
+
+
+def tree_estimates(
+    statistics: Mapping[str, Statistic], covariance: Covariance, mixed: bool
+) -> dict[str, Estimate]:
+    estimates = {}
+    for name in STATISTICS:
+        if name not in statistics or not math.isfinite(statistics[name].value):
+            if mixed or name.startswith("fiber_"):
+                estimates[name] = Estimate()
+            continue
+        value, gradient = statistics[name]
+        se = covariance.standard_error(gradient)
+        ends = () if se is None else _interval(name, value, se)
+        estimates[name] = Estimate(value, se, *map(finite_or_none, ends))
+    return estimates
+
+
+def parameter_estimates(
+    coordinates: Coordinates, point: Array, covariance: Covariance
+) -> dict[str, Estimate]:
+    population, theta = coordinates.population, coordinates.theta(point)
+    working, jacobian = population.to_paper(theta)
+    at_edge = {
+        name
+        for where in population.parts.values()
+        if population.family.at_lognormal_edge(theta[where])
+        for name in population.names[where]
+    }
+    estimates = {}
+    for index, name in enumerate(population.names):
+        bound = coordinates.bound_reached(point, index)
+        value = population.original_scale(name, working[index]) if bound is None else bound
+        spread = None if name in at_edge else covariance.standard_error(jacobian[index])
+        if name in coordinates.fixed:
+            estimates[name] = Estimate(coordinates.fixed[name])
+        elif name.endswith("_fines") and not population.has_fines(theta):
+            estimates[name] = Estimate()
+        elif spread is None:
+            estimates[name] = Estimate(value)
+        else:
+            slope = value if population.is_positive(name) else 1.0
+            slope *= 1 - value if name == "eps" else 1.0
+            ends = (working[index] + sign * Z_95 * spread for sign in (-1, 1))
+            lower, upper = (finite_or_none(population.original_scale(name, end)) for end in ends)
+            estimates[name] = Estimate(value, slope * spread, lower, upper)
+    return estimates

@@ -1,0 +1,110 @@
+"""The result of `fled`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from fiberld_core.arrays import Array
+from fiberld_core.data.lengths import Lengths, RawFigures
+from fiberld_core.data.observations import Instrument, Observations, observe
+from fiberld_core.estimation.covariance import Covariance
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.scales import Distribution
+from fiberld_core.results import intervals
+from fiberld_core.results.estimates import Estimate, finite_or_none
+from fiberld_core.results.goodness import GoodnessOfFit
+from fiberld_core.results.notes import Note, status_of
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+@dataclass(frozen=True)
+class Internals:
+    """What curves and further intervals are computed from. Not public."""
+
+    lengths: Lengths
+    theta: Array
+    covariance: Covariance
+    converged: bool
+    trace: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted core. `tree` holds the statistics of the standing tree, in mm."""
+
+    settings: Settings
+    instrument: Instrument
+    n: int
+    loglik: float
+    params: Mapping[str, Estimate]
+    tree: Mapping[str, Estimate]
+    raw: RawFigures
+    goodness: GoodnessOfFit | None
+    notes: tuple[Note, ...]
+    internals: Internals
+
+    @property
+    def status(self) -> str:
+        return status_of(self.notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON: what is not defined is None."""
+        settings = self.settings.to_dict()
+        settings["bounds"] = {name: list(ends) for name, ends in settings["bounds"].items()}
+        return {
+            "n": self.n,
+            "loglik": finite_or_none(self.loglik),
+            "status": self.status,
+            "notes": [asdict(item) for item in self.notes],
+            "params": {name: asdict(value) for name, value in self.params.items()},
+            "tree": {name: asdict(value) for name, value in self.tree.items()},
+            "raw": {name: finite_or_none(value) for name, value in asdict(self.raw).items()},
+            "goodness": asdict(self.goodness) if self.goodness else None,
+            "instrument": asdict(self.instrument),
+            "settings": settings,
+        }
+
+    def profile_interval(self) -> tuple[float | None, float | None]:
+        """The 95 % profile-likelihood interval of the mean fiber length; None is an open end."""
+        return intervals.profile_interval(
+            observations_of(self), self.settings, self.internals.theta
+        )
+
+    def bootstrap(
+        self, replicates: int = 200, progress: Callable[[float], None] | None = None
+    ) -> dict[str, Estimate]:
+        """Standard errors and percentile intervals of `tree` from resampled cells."""
+        observations, theta = observations_of(self), self.internals.theta
+        return intervals.bootstrap(
+            observations, self.settings, theta, self.tree, replicates, progress
+        )
+
+    # The output modules read a Fit, so they are imported only when one is shown.
+    def __repr__(self) -> str:
+        from fiberld_core.output.printing import short_form
+
+        return short_form(self)
+
+    def summary(self) -> str:
+        from fiberld_core.output.printing import summary
+
+        return summary(self)
+
+    def plot(
+        self, select: int | None = None, density_scale: str = "tree", **style: Any
+    ) -> "Figure":
+        """`select` 1 is the data with the fit, 2 the fibers, 3 the fines, and None all of them."""
+        from fiberld_core.output.fit_figures import paper_figure
+
+        return paper_figure(self, select, density_scale, style)
+
+
+def observations_of(fit: Fit) -> Observations:
+    return observe(fit.internals.lengths, fit.instrument, fit.settings.measurement.diameter)
+
+
+def distribution_of(fit: Fit) -> Distribution:
+    settings, limit = fit.settings, fit.instrument.min_length or 0.0
+    return Distribution(settings.population, fit.internals.theta, settings.measurement, limit)

@@ -1,0 +1,169 @@
+"""Deciding which notes a fit needs."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from fiberld_core.estimation.search import Candidate
+from fiberld_core.estimation.solution import Solution
+from fiberld_core.estimation.soundness import Soundness
+from fiberld_core.model.scales import Distribution
+from fiberld_core.model.tree import PREFIX
+from fiberld_core.results.estimates import STATISTICS, Z_95, Estimate
+from fiberld_core.results.goodness import GoodnessOfFit
+from fiberld_core.results.notes import Note, note, p_value_text
+
+# Under these counts the coverage study finds the default interval too narrow.
+ENOUGH_CELLS = {"ofa": 500, "microscopy": 100}
+LEAST_UNCUT = 0.08
+_WIDEST_INTERVAL = 0.15
+_RIVAL_MARGIN = 2.0
+_FLAWS = {
+    Soundness.SIMILAR: "similar_groups",
+    Soundness.REVERSED: "fines_longer",
+    Soundness.COLLAPSED: "collapsed",
+}
+
+Tree = Mapping[str, Estimate]
+
+
+def judge(solution: Solution, tree: Tree, goodness: GoodnessOfFit | None) -> Iterator[Note]:
+    if not math.isfinite(solution.loglik):
+        yield note("impossible")
+        return
+    if solution.objective.coordinates.free.any():
+        yield from _optimizer_notes(solution)
+        yield from _edge_notes(solution)
+        yield from _precision_notes(solution, tree)
+        yield from _rival_notes(solution, tree)
+    yield from _reach_notes(solution)
+    if goodness and goodness.is_poor:
+        yield note("poor_fit", p=p_value_text(goodness.p_value))
+
+
+def _answer(solution: Solution, candidate: Candidate) -> tuple[float, float]:
+    """The mean fiber length and the share of fines that a candidate gives."""
+    own = solution.distribution
+    other = Distribution(own.population, candidate.theta, own.measurement)
+    return float(other.standing("fibers").mean[0].real), other.shares("tree").get("fines", 0.0)
+
+
+def _optimizer_notes(solution: Solution) -> Iterator[Note]:
+    settings, optimum, best = solution.settings, solution.chosen.optimum, solution.optima[0]
+    name = "SEM" if settings.method == "SEM" else settings.optimizer
+    gap = best.optimum.value - optimum.value
+    # Whatever it says of itself, an optimizer that matches auto has arrived.
+    arrived = solution.chosen is not best and best.optimum.converged and abs(gap) < 0.01
+    if optimum.out_of_budget:
+        level = "info" if arrived else None
+        yield note("out_of_budget", level, optimizer=name, steps=optimum.evaluations - 1)
+    elif not optimum.converged and not arrived:
+        yield note("not_converged")
+    if gap > (0.2 if name == "SEM" else 0.05):
+        yield note("stopped_short", optimizer=name, gap=gap, mean=_answer(solution, best)[0])
+    if solution.chosen.soundness in _FLAWS:
+        yield note(_FLAWS[solution.chosen.soundness])
+
+
+def _edge_notes(solution: Solution) -> Iterator[Note]:
+    coordinates, theta = solution.objective.coordinates, solution.chosen.theta
+    population, point = coordinates.population, solution.chosen.optimum.point
+    parts = dict(population.parts)
+    if population.mixed and not population.has_fines(theta):
+        del parts["fines"]
+        if "eps" not in coordinates.fixed:
+            yield note("no_fines")
+    on_face = coordinates.on_face(point)
+    for index in map(int, np.flatnonzero(on_face)):
+        if (bound := coordinates.bound_reached(point, index)) is not None:
+            on_face[index] = False
+            yield note("on_bound", name=population.names[index], bound=bound)
+    for part, where in parts.items():
+        if population.family.at_lognormal_edge(theta[where]):
+            yield note("lognormal_edge", part=part)
+        elif on_face[where].any():
+            what = ("length", "spread", "shape")[int(on_face[where].argmax())]
+            harmless = (part, what) == ("fines", "shape")
+            yield note("on_limit", "info" if harmless else None, part=part, what=what)
+
+
+def _precision_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
+    coordinates, mean = solution.objective.coordinates, tree["fiber_mean"]
+    population, n = coordinates.population, round(solution.objective.likelihood.observations.n)
+    if mean.se is None or mean.estimate is None:
+        if coordinates.free[population.parts["fibers"]].any():
+            yield note("not_identified", "failed", what="the mean fiber length")
+    elif (width := Z_95 * mean.se / mean.estimate) > _WIDEST_INTERVAL:
+        yield note("imprecise", percent=100 * width)
+    if population.has_fines(solution.chosen.theta) and _fines_are_vague(solution, tree):
+        # Under a detection limit that is the rule, and does not touch the fibers.
+        level = "info" if solution.distribution.min_length else None
+        yield note("not_identified", level, what="the share and length of the fines")
+    if n < (enough := ENOUGH_CELLS[solution.settings.data_type]):
+        yield note("few_cells", n=n, enough=enough)
+
+
+def _fines_are_vague(solution: Solution, tree: Tree) -> bool:
+    share = tree["fines_share"]
+    if share.lower is None or share.upper is None:
+        return bool(solution.objective.coordinates.free[0])
+    return share.upper - share.lower > 0.5
+
+
+def _rival_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
+    own_mean, own_share = tree["fiber_mean"], tree.get("fines_share", Estimate(0.0))
+    if own_mean.estimate is None or own_share.estimate is None:
+        return
+    # A doubtful split of the fibers has every sound optimum for a rival.
+    margin = math.inf if solution.chosen.soundness == Soundness.SIMILAR else _RIVAL_MARGIN
+    close = [
+        other
+        for other in solution.optima
+        if other is not solution.chosen
+        and other.soundness <= Soundness.SIMILAR
+        and other.optimum.converged
+        and other.optimum.value > solution.chosen.optimum.value - margin
+    ]
+    close.sort(key=lambda other: (other.soundness, -other.optimum.value))
+    for other in close[:8] if solution.chosen is solution.optima[0] else []:
+        mean, share = _answer(solution, other)
+        mean_differs = abs(mean - own_mean.estimate) > max(own_mean.se or 0, 0.02 * mean)
+        share_differs = abs(share - own_share.estimate) > max(2 * (own_share.se or 0), 0.1)
+        if mean_differs or (share_differs and not solution.distribution.min_length):
+            yield note("rival_optima", mean=mean, share=share)
+            return
+
+
+def _reach_notes(solution: Solution) -> Iterator[Note]:
+    """Where the model speaks of lengths that nobody saw."""
+    distribution = solution.distribution
+    population, theta = distribution.population, distribution.theta
+    uncut = distribution.uncut_share_of_fibers()
+    if uncut < LEAST_UNCUT:
+        yield note("long_fibers", uncut=uncut)
+
+    observations = solution.objective.likelihood.observations
+    far = 2 * float(observations.upper[-1])
+    resting = [
+        f"{PREFIX[part]}_{moment}"
+        for part, share in population.shares(theta).items()
+        if share
+        for moment, weight in distribution.standing(part).weight_beyond(far).items()
+        if weight > 0.2
+    ]
+    if resting:
+        level = "caution" if {"fiber_mean", "fiber_sd"} & set(resting) else None
+        labels = (STATISTICS[name][0] for name in resting)
+        what = ", ".join(text if text.startswith("SD") else text.lower() for text in labels)
+        yield note("beyond_data", level, length=far, what=what)
+
+    limit, why = observations.min_length, "the instrument saw nothing"
+    if not limit and observations.lower[0] == 0:
+        limit, why = float(observations.upper[0]), "the instrument gave no lengths"
+    if limit and population.has_fines(theta):
+        everything = Distribution(population, theta, distribution.measurement)
+        unseen = everything.observed(np.zeros(1), np.array([limit]), "fines")[0]
+        hidden = unseen / population.shares(theta)["fines"]
+        if hidden > (0.02 if observations.min_length else 0.5):
+            yield note("fines_extrapolated", hidden=hidden, limit=limit, why=why)

@@ -1,0 +1,105 @@
+"""Does the default fit find the best sound optimum? python -m tests.benchmarks.stress [FITS [SEED]]
+
+The wider search shares the likelihood and the definition of soundness with the product, but
+has its own random starts, and climbs with SciPy's L-BFGS-B as well as with Newton's method.
+"""
+
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy.optimize import minimize
+
+import fiberld_core as fl
+from fiberld_core.estimation.newton import ascend
+from fiberld_core.estimation.search import Search
+from fiberld_core.estimation.solution import objective_for
+from fiberld_core.estimation.soundness import Soundness
+from fiberld_core.results.fit import observations_of
+from tests.woods import WOODS
+
+STARTS = 200
+
+
+def random_start(population, log_lengths, rng):
+    def component(low, high, narrowest, widest):
+        mean = np.quantile(log_lengths, rng.uniform(low, high)) + rng.normal(0, 0.2)
+        sd = np.exp(rng.uniform(np.log(narrowest), np.log(widest)))
+        return population.family.from_log_moments(mean, sd, 3 * rng.random() ** 2)
+
+    if not population.mixed:
+        return component(0.2, 0.9, 0.1, 0.8)
+    fines, fibers = component(0, 0.6, 0.15, 2.5), component(0.5, 1, 0.1, 0.8)
+    return np.concatenate([[rng.uniform(-4, 2)], fines, fibers])
+
+
+def widest_optimum(fit, lengths, rng):
+    objective = objective_for(observations_of(fit), fit.settings)
+    box, search = objective.coordinates, Search(objective)
+
+    def cost(point):
+        value, gradient, _ = objective.evaluate(point, hessian=False)
+        return min(-value, 1e12), -gradient
+
+    found = [search.without_fines()] if box.population.mixed else []
+    log_lengths = np.log(lengths[:5000])
+    for index in range(STARTS):
+        point = box.nearest(random_start(box.population, log_lengths, rng))
+        if index % 10 == 0:
+            point = minimize(cost, point, jac=True, bounds=np.c_[box.lower, box.upper]).x
+        optimum = ascend(objective.evaluate, point, box.lower, box.upper, 1e-6, 100)
+        if optimum.converged:
+            found.append(search.judge(optimum))
+    sound = [candidate for candidate in found if candidate.soundness == Soundness.SOUND]
+    best = sorted(sound, key=lambda candidate: -candidate.optimum.value)[:3]
+    return max(objective.likelihood.on_cells(box.population, c.theta) for c in best)
+
+
+def case(seed):
+    rng = np.random.default_rng([seed, 1])
+    name = list(WOODS)[seed % len(WOODS)]
+    wood = WOODS[name]
+    sizes = (
+        [100, 300, 1000, 3000, 10_000, 100_000] if wood.data_type == "ofa" else [30, 100, 300, 3000]
+    )
+    n, r = int(rng.choice(sizes)), float(rng.choice([2, 2.5, 2.5, 4, 6]))
+    model = "ggamma" if rng.random() < 0.7 else "lognorm"
+    return name, n, r, model, wood.simulate(n, r, seed), rng
+
+
+def one_fit(seed):
+    name, n, r, model, lengths, rng = case(seed)
+    data_type, started = WOODS[name].data_type, time.perf_counter()
+    fit = fl.fled(lengths, data_type, r, model)
+    seconds = time.perf_counter() - started
+    lognormal = fl.fled(lengths, data_type, r, "lognorm")
+    with np.errstate(all="ignore"):
+        widest = widest_optimum(fit, lengths, rng)
+    return {
+        "seed": seed,
+        "wood": name,
+        "n": n,
+        "r": r,
+        "model": model,
+        "short": widest - fit.loglik,
+        "under lognormal": lognormal.loglik - fit.loglik,
+        "status": fit.status,
+        "seconds": seconds,
+        "notes": " ".join(note.code for note in fit.notes if note.level != "info"),
+    }
+
+
+def main(fits=1000, first=0):
+    rows = pd.DataFrame(Parallel(-1)(delayed(one_fit)(first + seed) for seed in range(fits)))
+    missed = rows[(rows["short"] > 0.05) | (rows["under lognormal"] > 0.05)]
+    print(missed.round(3).to_string(index=False))
+    print(pd.crosstab(rows["wood"], rows["status"]))
+    print(f"{len(rows)} fits, no exception; slowest {rows['seconds'].max():.2f} s")
+    print(f"within 0.05 of the wider search: {(rows['short'] <= 0.05).mean():.1%}")
+    print(f"most that a fit lies under the lognormal: {rows['under lognormal'].max():.4f}")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

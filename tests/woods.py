@@ -1,0 +1,38 @@
+"""Simulated woods with a known truth, for tests and studies."""
+
+from dataclasses import dataclass
+
+import fiberld_core as fl
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.tree import tree_statistics
+
+SPRUCE = (0.32, 0.001, 0.2757, 5.022, 2.4, 3.3, 1.5)
+LOGNORMAL = (0.3, -1.8, 1.0, 0.9, 0.25)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    par: tuple
+    model: str = "ggamma"
+    data_type: str = "ofa"
+
+    def simulate(self, n, r=2.5, seed=0, **instrument):
+        return fl.simulate(self.par, n, r, self.data_type, self.model, seed, **instrument)
+
+    def truth(self, r=2.5):
+        population = Settings(self.data_type, r, self.model).population
+        statistics = tree_statistics(population, population.theta_from(self.par), r)
+        return {name: statistic.value for name, statistic in statistics.items()}
+
+
+WOODS = {
+    "spruce": Scenario(SPRUCE),
+    "long fibers": Scenario((*SPRUCE[:4], 3.9, 3.3, 1.5)),
+    "hardwood": Scenario((0.4, 0.02, 0.8, 3.0, 0.9, 3.3, 1.8)),
+    "lognormal": Scenario(LOGNORMAL, "lognorm"),
+    "2 % fines": Scenario((0.02, *SPRUCE[1:])),
+    "80 % fines": Scenario((0.8, *SPRUCE[1:])),
+    "no fines": Scenario((0.0, *SPRUCE[1:])),
+    "microscopy": Scenario(SPRUCE[4:], data_type="microscopy"),
+    "microscopy, lognormal": Scenario(LOGNORMAL[3:], "lognorm", "microscopy"),
+}
