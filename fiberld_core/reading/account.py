@@ -1,0 +1,84 @@
+"""The account of a file: what was read, what was used, and why the rest was not."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from fiberld_core.arrays import Indices
+
+_RANGES_SHOWN = 12
+
+
+class Reason(IntEnum):
+    USED = 0
+    EMPTY = 1
+    MISSING = 2
+    NOT_A_NUMBER = 3
+    SUMMARY = 4
+    IRREGULAR = 5
+    NOT_POSITIVE = 6
+    TOO_LONG = 7
+
+
+_WORDING = {
+    Reason.EMPTY: "empty",
+    Reason.MISSING: "missing",
+    Reason.NOT_A_NUMBER: "not a number",
+    Reason.SUMMARY: "a summary row, not a cell",
+    Reason.IRREGULAR: "too many or too few values for the columns",
+    Reason.NOT_POSITIVE: "not positive",
+    Reason.TOO_LONG: "not under the core's diameter",
+}
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    reason: str
+    count: int
+    lines: str
+
+    def __str__(self) -> str:
+        return f"{self.count:,} left out: {self.reason} ({self.lines})"
+
+
+@dataclass(frozen=True)
+class Account:
+    """`counted` is "rows", or "values" where a row holds several lengths."""
+
+    read: int
+    used: int
+    counted: str = "rows"
+    left_out: tuple[LeftOut, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def headline(self) -> str:
+        return f"{self.read:,} {self.counted} read, {self.used:,} used"
+
+    def sentences(self) -> list[str]:
+        return [f"{self.headline}.", *(f"{item}." for item in self.left_out), *self.remarks]
+
+    def count(self, reason: Reason) -> int:
+        return sum(item.count for item in self.left_out if item.reason == _WORDING[reason])
+
+
+def line_ranges(lines: Indices) -> str:
+    lines = np.unique(lines)
+    ends = np.append(np.flatnonzero(np.diff(lines) > 1), len(lines) - 1)[:_RANGES_SHOWN]
+    starts = np.append(0, ends[:-1] + 1)
+    ranges = [
+        str(a) if a == b else f"{a}–{b}" for a, b in zip(lines[starts], lines[ends], strict=True)
+    ]
+    more = f" and {len(lines) - ends[-1] - 1:,} more" if ends[-1] < len(lines) - 1 else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(ranges)}{more}"
+
+
+def account_of(reasons: Indices, lines: Indices, counted: str, remarks: tuple[str, ...]) -> Account:
+    counts = np.bincount(reasons, minlength=len(Reason))
+    left_out = tuple(
+        LeftOut(text, int(counts[reason]), line_ranges(lines[reasons == reason]))
+        for reason, text in _WORDING.items()
+        if counts[reason]
+    )
+    return Account(len(reasons), int(counts[Reason.USED]), counted, left_out, remarks)

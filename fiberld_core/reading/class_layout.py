@@ -1,0 +1,94 @@
+"""Recognising a table of length classes, and its columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fiberld_core.errors import Question
+from fiberld_core.reading import vocabulary
+from fiberld_core.reading.classes import edges_in
+from fiberld_core.reading.options import ReadOptions
+from fiberld_core.reading.table import Table
+
+
+@dataclass(frozen=True)
+class ClassLayout:
+    edges: list[int]  # one column, or the lower and the upper edges
+    counts: list[int]
+
+
+def _names_rows(table: Table, index: int) -> bool:
+    return bool(table.headings[index]) and vocabulary.is_identifier(table.headings[index])
+
+
+def _holds_ranges(table: Table, index: int) -> bool:
+    """Sample names such as 12-3 look like ranges too, but repeat, or stand under a name heading."""
+    if table.glances[index].is_numeric or _names_rows(table, index):
+        return False
+    cells = [cell for cell in table.grid.column(index, table.rows[:8]).to_pylist() if cell]
+    return len({edges_in(cell) for cell in cells} - {None}) > 0.7 * len(cells) > 0
+
+
+def _holds_marks(table: Table, index: int) -> bool:
+    """Rising numbers, other than those of the rows."""
+    glance = table.glances[index]
+    steps = np.diff(glance.numbers)
+    if not glance.is_numeric or len(steps) < 3 or (glance.is_whole and np.median(steps) < 5):
+        return False
+    named_otherwise = _names_rows(table, index) or vocabulary.may_be_count(table.headings[index])
+    return bool((steps > 0).mean() > 0.85) and not named_otherwise
+
+
+def _edge_columns(table: Table, options: ReadOptions) -> list[int]:
+    everything = range(len(table.names))
+    marks = [index for index in everything if _holds_marks(table, index)]
+    positions = {vocabulary.class_position(table.headings[index]): index for index in marks}
+    if "lower" in positions and "upper" in positions:
+        return [positions["lower"], positions["upper"]]
+    if options.column is not None:
+        return [table.find(options.column, "column")]
+    ranges = [index for index in everything if _holds_ranges(table, index)]
+    named = [index for index in everything if vocabulary.is_length(table.headings[index])]
+    return (ranges or marks or named)[:1]
+
+
+def _looks_like_classes(table: Table, edges: list[int], counts: list[int], rest: list[int]) -> bool:
+    headings, marked = table.headings, _holds_marks(table, edges[0])
+    if any(vocabulary.is_count(headings[index]) for index in counts) or (counts and marked):
+        return True
+    if not rest or any(vocabulary.is_length(headings[i]) for i in rest if i not in counts):
+        return False
+    steps = np.diff(table.glances[edges[0]].numbers)
+    even = marked and np.ptp(steps) < 1e-6 * steps.max()
+    whole = all(table.glances[index].is_whole for index in rest)
+    return bool(len(edges) == 2 or _holds_ranges(table, edges[0]) or (even and whole))
+
+
+def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout | None:
+    """None if this is no table of classes."""
+    if options.layout not in (None, "classes"):
+        return None
+    headings, edges = table.headings, _edge_columns(table, options)
+    rest = [
+        index
+        for index, glance in enumerate(table.glances)
+        if glance.is_numeric
+        and index not in edges
+        and not glance.counts_rows
+        and np.ptp(glance.numbers)
+    ]
+    counts = [index for index in rest if vocabulary.may_be_count(headings[index])]
+    wanted = options.layout or options.count_column
+    if not wanted and not (edges and _looks_like_classes(table, edges, counts, rest)):
+        return None
+    if not edges:
+        raise Question("Choose the column that gives the classes.", "column", table.names)
+    if options.count_column is not None:
+        return ClassLayout(edges, [table.find(options.count_column, "count_column")])
+    counts = counts or [index for index in rest if not _names_rows(table, index)]
+    for flaw in (vocabulary.is_weighted, vocabulary.is_cumulative, vocabulary.is_percent):
+        counts = [index for index in counts if not flaw(headings[index])] or counts
+    if not counts or (len(counts) > 1 and not many):
+        choices = [table.names[index] for index in counts] or table.names
+        raise Question("Choose the column that holds the counts.", "count_column", choices)
+    return ClassLayout(edges, counts)

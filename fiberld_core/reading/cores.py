@@ -1,0 +1,104 @@
+"""A core as read from a file, and the sample that is left once it is held against the borer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fiberld_core.arrays import Array, Indices
+from fiberld_core.data.instrument import beyond_core
+from fiberld_core.data.lengths import LengthClasses, Lengths
+from fiberld_core.errors import DataError
+from fiberld_core.estimation.preparation import resolution_of
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.reading.account import Account, Reason, account_of
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """One entry for each row or value read. A class table has its counts as `values`."""
+
+    name: str
+    values: Array  # mm
+    lines: Indices
+    reasons: Indices
+    counted: str = "rows"
+    remarks: tuple[str, ...] = ()
+    traits: Mapping[str, str] = field(default_factory=dict)
+    edges: tuple[Array, Array] | None = None
+    pooled: int = 1
+    # Why the core could not be read at all; it still gets its row in a trial.
+    problem: str | None = None
+
+    @classmethod
+    def of(cls, name: str, lengths: Lengths) -> "Core":
+        """A core from lengths that come from no file."""
+        edges = (lengths.lower, lengths.upper) if isinstance(lengths, LengthClasses) else None
+        values = lengths.counts if isinstance(lengths, LengthClasses) else lengths
+        lines = np.arange(1, len(values) + 1)
+        return cls(name, values, lines, np.zeros(len(values), np.uint8), edges=edges)
+
+    @classmethod
+    def unreadable(cls, name: str, problem: str) -> "Core":
+        return replace(cls.of(name, np.zeros(0)), problem=problem)
+
+    def part(self, name: str, rows: Indices | slice, traits: Mapping[str, str]) -> "Core":
+        own = (self.values[rows], self.lines[rows], self.reasons[rows])
+        return Core(name, *own, self.counted, self.remarks, traits)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Lengths that are ready to be fitted."""
+
+    name: str
+    lengths: Lengths
+    account: Account
+    pooled: int = 1
+
+
+def _zeros_are_rounded(values: Array, step: float | None, settings: Settings) -> bool:
+    """A 0 far from all other lengths marks a failed measurement, not a very short cell."""
+    positive = values[values > 0]
+    if not step or not len(positive) or not settings.measurement.sees_fines:
+        return False
+    return settings.resolution != "auto" or bool(positive.min() <= max(1.5 * step, 0.03))
+
+
+def screen(core: Core, settings: Settings) -> Sample:
+    if core.problem:
+        raise DataError(core.problem)
+    diameter, reasons, values = settings.measurement.diameter, core.reasons.copy(), core.values
+    usable = reasons == Reason.USED
+    if core.edges:
+        cells = np.where(usable, values, 0.0)
+        too_long = (cells > 0) & (core.edges[0] >= diameter)
+    else:
+        cells = usable.astype(float)
+        step = resolution_of(values[usable & (values < 2 * diameter)], settings)
+        too_long = usable & beyond_core(values, diameter, step)
+        keep_zeros = _zeros_are_rounded(values[usable], step, settings)
+        reasons[usable & (values < 0 if keep_zeros else values < 1e-12)] = Reason.NOT_POSITIVE
+    reasons[too_long] = Reason.TOO_LONG
+    over, total = cells[too_long].sum(), cells.sum()
+    if over > 0.25 * total or over > max(5, 0.02 * total):
+        raise DataError(
+            f"{over:,.0f} of {total:,.0f} lengths are not under the core's diameter of "
+            f"{diameter:g} mm, so the unit or the core's size is wrong. Correct it; what is left "
+            "would give a wrong answer, and is not fitted."
+        )
+    used = reasons == Reason.USED
+    account = account_of(reasons, core.lines, core.counted, core.remarks)
+    if not used.any():
+        why = "; ".join(map(str, account.left_out))
+        raise DataError(
+            f"There are no usable lengths{f' ({why})' if why else ''}. Check the column."
+        )
+    lengths: Lengths = values[used]
+    if core.edges:
+        lengths = LengthClasses(core.edges[0][used], core.edges[1][used], values[used])
+    elif np.quantile(values[used], 0.99) < 0.04:
+        raise DataError(
+            "Nearly all lengths are under 0.04 mm, too short for fibers. Check the unit."
+        )
+    return Sample(core.name, lengths, account, core.pooled)

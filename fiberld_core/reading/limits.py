@@ -1,0 +1,35 @@
+"""How much is read at most. docs/files.md states these limits."""
+
+import zipfile
+
+from fiberld_core.errors import DataError
+
+MEGABYTE = 2**20
+FILE_BYTES = 500 * MEGABYTE
+WORKBOOK_BYTES = 500 * MEGABYTE
+ARCHIVE_BYTES = 2000 * MEGABYTE
+ARCHIVE_FILES = 20_000
+LENGTHS = 20_000_000
+TABLE_CELLS = 100_000_000
+COLUMNS = 20_000
+
+
+def refuse_over(amount: float, limit: int, what: str) -> None:
+    if amount > limit:
+        raise DataError(
+            f"The file has more than the limit of {limit:,} {what}. Split it into parts."
+        )
+
+
+def refuse_bytes_over(size: int, limit: int, unpacked: bool = False) -> None:
+    if size > limit:
+        state = "unpacks to more" if unpacked else "is larger"
+        raise DataError(
+            f"The file {state} than the limit of {limit // MEGABYTE:,} MB. Split it into parts."
+        )
+
+
+def refuse_large_zip(archive: zipfile.ZipFile, limit: int) -> None:
+    """zipfile never yields more than an entry declares, so the declared sizes can be trusted."""
+    refuse_over(len(archive.infolist()), ARCHIVE_FILES, "files")
+    refuse_bytes_over(sum(entry.file_size for entry in archive.infolist()), limit, unpacked=True)

@@ -1,0 +1,129 @@
+"""Numbers as people and programs write them."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fiberld_core.arrays import Array, Mask
+from fiberld_core.errors import Question
+from fiberld_core.reading import vocabulary
+from fiberld_core.reading.grid import TEXT, as_mask
+from fiberld_core.reading.options import DECIMALS
+
+_GAP = "[ \u00a0\u202f\u2009'’]"
+_UNIT = r"\s*(mm|[µμu]m)$"
+_NUMBER = re.compile(
+    rf"'?[-+−]?(\d+({_GAP}\d{{3}}|[.,]\d{{3}})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?({_UNIT})?"
+)
+_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 60 and bool(_NUMBER.fullmatch(cell.strip()))
+
+
+def is_text(cell: str) -> bool:
+    return cell.lower() not in vocabulary.MISSING and not is_number(cell)
+
+
+def rough_value(cell: str) -> float:
+    """Good enough to tell what a column is; `parse_numbers` does the real reading."""
+    try:
+        return float(cell.replace(",", ".")) if is_number(cell) else np.nan
+    except ValueError:
+        return float(re.sub(r"\D", "", cell))
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Array  # NaN where a cell is missing or is no number
+    missing: Mask
+    unit: str | None = None  # as written in the cells
+
+
+def _matches(cells: pa.Array, pattern: str) -> Mask:
+    return as_mask(pc.match_substring_regex(cells, pattern))
+
+
+def _groups_thousands(cells: pa.Array, mark: str, large: bool | None) -> bool | None:
+    """Whether `mark` separates thousands in these cells; None if nothing tells."""
+    has_mark = as_mask(pc.match_substring(cells, mark))
+    marked, own = cells.filter(has_mark), re.escape(mark)
+    other = "," if mark == "." else r"\."
+    grouped = rf"^-?[1-9]\d{{0,2}}({own}\d{{3}})+({other}\d+)?$"
+    for part in (marked.slice(0, 100), marked):
+        if not len(part) or (_matches(part, r"^-?[\d.,]*\d$") & ~_matches(part, grouped)).any():
+            return False
+    if _matches(marked, rf"^-?\d+{own}\d+[.,]\d+$").any():
+        return True
+    if large is not None:
+        return large
+    # Lengths of 987 and 1.234 cannot both be true in one unit.
+    hundreds = _matches(cells.filter(~has_mark), rf"^[1-9]\d\d({other}\d+)?$").sum()
+    return True if hundreds > 0.02 * len(marked) else None
+
+
+def _with_point(
+    cells: pa.Array, decimal: str | None, large: bool | None, delimiter: str | None
+) -> pa.Array:
+    if decimal:
+        thousands = "," if decimal == "point" else "."
+        grouped = _matches(cells, rf"^-?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+([.,]\d+)?$")
+        cells = pc.if_else(grouped, pc.replace_substring(cells, thousands, ""), cells)
+        return pc.replace_substring(cells, ",", ".") if decimal == "comma" else cells
+    commas = _groups_thousands(cells, ",", large)
+    if commas is None and delimiter != ";":
+        example = cells.filter(_matches(cells, r"^\d+,\d{3}$"))[:1].to_pylist()
+        if example:
+            raise Question(
+                f"“{example[0]}” can mean {example[0].replace(',', '.')} (a decimal comma) or "
+                f"{example[0].replace(',', '')} (a comma between thousands), and nothing in the "
+                "file tells which. Choose the decimal mark.",
+                "decimal",
+                DECIMALS,
+            )
+    if commas:
+        return _with_point(cells, "point", large, delimiter)
+    if delimiter and _groups_thousands(cells, ".", large):
+        return _with_point(cells, "comma", large, delimiter)
+    return pc.replace_substring(cells, ",", ".")
+
+
+def _cast(cells: pa.Array, usable: Mask) -> Array:
+    numbers = pc.cast(pc.if_else(usable, cells, pa.scalar(None, TEXT)), pa.float64())
+    return np.array(numbers.to_numpy(zero_copy_only=False))
+
+
+def parse_numbers(
+    cells: pa.Array, decimal: str | None, large: bool | None, delimiter: str | None
+) -> Numbers:
+    """`large` says whether values in the thousands are to be expected, if that is known."""
+    missing = as_mask(pc.is_in(pc.utf8_lower(cells), pa.array(vocabulary.MISSING, TEXT)))
+    unit = None
+    try:
+        _cast(cells, ~missing)
+    except pa.ArrowInvalid:
+        cells, unit = _tidy(cells, ~missing)
+        large = large if unit is None else unit == "µm"
+    cells = _with_point(cells, decimal, large, delimiter)
+    try:
+        values = _cast(cells, ~missing)
+    except pa.ArrowInvalid:
+        values = _cast(cells, _matches(cells, _PLAIN))
+    values[~np.isfinite(values)] = np.nan
+    return Numbers(values, missing, unit)
+
+
+def _tidy(cells: pa.Array, present: Mask) -> tuple[pa.Array, str | None]:
+    """Takes off digit-group gaps, Excel's apostrophe, and the unit that most cells carry."""
+    odd = present & ~as_mask(pc.equal(pc.utf8_trim(cells, "0123456789.,"), ""))
+    own = cells.filter(odd)
+    counts = {"mm": _matches(own, "mm$").sum(), "µm": _matches(own, "[µμu]m$").sum()}
+    unit = max(counts, key=lambda name: counts[name])
+    own = pc.replace_substring_regex(own, r"^'|\s*" + ("mm$" if unit == "mm" else "[µμu]m$"), "")
+    own = pc.replace_substring_regex(own, rf"(\d){_GAP}(\d{{3}})", r"\1\2")
+    own = pc.replace_substring(own, "−", "-")
+    return pc.replace_with_mask(cells, pa.array(odd), own), unit if counts[unit] else None

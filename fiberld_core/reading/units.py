@@ -1,0 +1,32 @@
+"""The unit of a file's lengths."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from fiberld_core.arrays import Array
+from fiberld_core.errors import Question
+from fiberld_core.reading import vocabulary
+from fiberld_core.reading.options import UNITS_PER_MM, ReadOptions
+
+
+def stated_unit(headings: Iterable[str], options: ReadOptions) -> str | None:
+    units = set(map(vocabulary.unit_in, headings)) - {None}
+    if len(units) > 1 and not options.unit:
+        raise Question(
+            "The columns are in different units. Choose one column.", "unit", list(UNITS_PER_MM)
+        )
+    return options.unit or next(iter(units), None)
+
+
+def settle_unit(stated: str | None, values: Array, options: ReadOptions) -> tuple[str, str]:
+    """The unit, and a sentence on how it was found."""
+    if stated:
+        return (
+            stated,
+            f"Lengths are in {stated}, as {'chosen' if options.unit else 'the file says'}.",
+        )
+    positive = values[values > 0]
+    # No wood has cells of 25 mm, and none has mostly cells under 25 µm.
+    unit = "µm" if len(positive) and np.quantile(positive, 0.7) > 25 else "mm"
+    return unit, f"Lengths are in {unit}, judging by their size."
