@@ -19,6 +19,7 @@ from fiberld_core.model.densities import (
     dy_mixture,
 )
 from fiberld_core.results.fit import Fit
+from fiberld_core.scripting import fled_batch, read_lengths
 from fiberld_core.version import __version__
 
 __all__ = [
@@ -38,5 +39,7 @@ __all__ = [
     "dy_fibers_micro",
     "dy_mixture",
     "fled",
+    "fled_batch",
+    "read_lengths",
     "simulate",
 ]

@@ -25,6 +25,12 @@ class Question(DataError):
         self.option = option
         self.choices = tuple(choices)
 
+    def with_hint(self, spelling: str) -> str:
+        """For callers that cannot ask back; `spelling` is how the option is given there."""
+        listed = ", ".join(f'"{choice}"' for choice in self.choices[:40])
+        more = f" and {len(self.choices) - 40:,} more" if len(self.choices) > 40 else ""
+        return f"{self} Use {spelling}" + (f" with one of: {listed}{more}." if listed else ".")
+
 
 def one_of(name: str, value: object, choices: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in choices:
@@ -50,3 +56,13 @@ def whole_number(name: str, value: object, least: int = 0) -> int:
     if number < least or number != int(number):
         raise SettingsError(f"{name} must be a whole number from {least} up, not {value!r}.")
     return int(value) if isinstance(value, int) else int(number)
+
+
+def typed_number(name: str, text: str) -> float | None:
+    """A number as typed, with a decimal point or comma; None if nothing was typed."""
+    if not text.strip():
+        return None
+    try:
+        return float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        raise SettingsError(f"{name} must be a number such as 0.5, not “{text}”.") from None

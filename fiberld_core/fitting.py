@@ -62,8 +62,13 @@ def fled(
 
 # Searches pass through parameters that overflow; those points are simply rejected.
 @np.errstate(all="ignore")
-def fit_lengths(lengths: Lengths, settings: Settings, progress: Progress | None = None) -> Fit:
-    prepared = prepare(lengths, settings)
+def fit_lengths(
+    lengths: Lengths,
+    settings: Settings,
+    progress: Progress | None = None,
+    prepared: Prepared | None = None,
+) -> Fit:
+    prepared = prepared or prepare(lengths, settings)
     observations, population = prepared.observations, settings.population
     solution = solve(observations, settings, progress)
     coordinates, optimum = solution.objective.coordinates, solution.chosen.optimum
@@ -85,12 +90,12 @@ def fit_lengths(lengths: Lengths, settings: Settings, progress: Progress | None 
         tree=tree,
         raw=raw_figures(lengths),
         goodness=goodness,
-        notes=(*judge(solution, tree, goodness), *_instrument_notes(prepared, settings, lengths)),
+        notes=(*judge(solution, tree, goodness), *instrument_notes(prepared, settings, lengths)),
         internals=Internals(lengths, theta, covariance, optimum.converged, trace),
     )
 
 
-def _instrument_notes(prepared: Prepared, settings: Settings, lengths: Lengths) -> Iterator[Note]:
+def instrument_notes(prepared: Prepared, settings: Settings, lengths: Lengths) -> Iterator[Note]:
     limit, step = prepared.instrument.min_length, prepared.instrument.resolution
     if prepared.ignored_step:
         yield note("sem_ignores_rounding", step=step)

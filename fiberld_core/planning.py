@@ -7,6 +7,7 @@ import numpy as np
 
 from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.measurement import MEASUREMENTS
 from fiberld_core.model.scales import Distribution
 from fiberld_core.model.wood import Wood
 from fiberld_core.results.estimates import Z_95
@@ -65,3 +66,12 @@ def plan(wood: Wood, diameter: float, data_type: str, instrument: Instrument) ->
     distribution = Distribution(settings.population, theta, settings.measurement, limit)
     spread = spread_per_cell(distribution, instrument.resolution)
     return Design(diameter, data_type, spread, distribution.uncut_share_of_fibers())
+
+
+def compare_designs(wood: Wood, diameter: float, analyser: Instrument) -> list[Design]:
+    """This borer and the usual ones, with the analyser and with an exact microscope."""
+    return [
+        plan(wood, size, data_type, analyser if data_type == "ofa" else Instrument())
+        for data_type in MEASUREMENTS
+        for size in sorted({5.0, 12.0, diameter})
+    ]

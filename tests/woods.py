@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import fiberld_core as fl
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.model.tree import tree_statistics
+from fiberld_core.model.tree import tree_values
+from sample_data.make import SPRUCE
 
-SPRUCE = (0.32, 0.001, 0.2757, 5.022, 2.4, 3.3, 1.5)
 LOGNORMAL = (0.3, -1.8, 1.0, 0.9, 0.25)
 
 
@@ -21,8 +21,7 @@ class Scenario:
 
     def truth(self, r=2.5):
         population = Settings(self.data_type, r, self.model).population
-        statistics = tree_statistics(population, population.theta_from(self.par), r)
-        return {name: statistic.value for name, statistic in statistics.items()}
+        return tree_values(population, population.theta_from(self.par), r)
 
 
 WOODS = {

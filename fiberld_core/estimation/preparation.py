@@ -37,6 +37,7 @@ def resolution_of(lengths: Lengths, settings: Settings) -> float | None:
     return detect_resolution(lengths) if isinstance(given, str) else given
 
 
+@np.errstate(all="ignore")
 def prepare(lengths: Lengths, settings: Settings) -> Prepared:
     diameter, step = settings.measurement.diameter, resolution_of(lengths, settings)
     if isinstance(lengths, LengthClasses):

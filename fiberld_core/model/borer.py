@@ -29,9 +29,14 @@ class Cells:
     core_radius: float
 
     @cached_property
+    def half_height(self) -> Array:
+        """Of the core, where each cell stands."""
+        return np.sqrt(np.maximum(self.core_radius**2 - self.across**2, 0.0))
+
+    @cached_property
     def _ends(self) -> tuple[Array, Array]:
         """How far the cell sticks out of the core, below and above."""
-        half = np.sqrt(np.maximum(self.core_radius**2 - self.across**2, 0.0))
+        half = self.half_height
         return self.length / 2 - self.middle - half, self.length / 2 + self.middle - half
 
     @cached_property

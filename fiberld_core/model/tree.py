@@ -19,7 +19,6 @@ from fiberld_core.model.quadrature import panel_rule
 Carried = NDArray[np.complexfloating[Any, Any]]
 _STEP = 1e-30
 _ORDER = 6
-PREFIX = {"fibers": "fiber", "fines": "fine"}
 MOMENTS = ("mean", "sd", "skewness", "kurtosis")
 PERCENTILES = {
     "fiber_p10": 0.1,
@@ -130,3 +129,8 @@ def tree_statistics(
         elif population.mixed:
             found |= {"fines_share": np.zeros_like(fibers.mean), "cell_mean": fibers.mean}
     return {name: _split(value) for name, value in found.items()}
+
+
+def tree_values(population: Population, theta: Array, core_radius: float) -> dict[str, float]:
+    statistics = tree_statistics(population, theta, core_radius)
+    return {name: statistic.value for name, statistic in statistics.items()}

@@ -56,6 +56,9 @@ class Account:
     def headline(self) -> str:
         return f"{self.read:,} {self.counted} read, {self.used:,} used"
 
+    def __str__(self) -> str:
+        return "\n".join(self.sentences())
+
     def sentences(self) -> list[str]:
         return [f"{self.headline}.", *(f"{item}." for item in self.left_out), *self.remarks]
 

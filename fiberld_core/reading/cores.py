@@ -36,11 +36,18 @@ class Core:
         edges = (lengths.lower, lengths.upper) if isinstance(lengths, LengthClasses) else None
         values = lengths.counts if isinstance(lengths, LengthClasses) else lengths
         lines = np.arange(1, len(values) + 1)
-        return cls(name, values, lines, np.zeros(len(values), np.uint8), edges=edges)
+        reasons = np.where(np.isfinite(values), Reason.USED, Reason.MISSING).astype(np.uint8)
+        return cls(name, values, lines, reasons, edges=edges)
 
     @classmethod
     def unreadable(cls, name: str, problem: str) -> "Core":
         return replace(cls.of(name, np.zeros(0)), problem=problem)
+
+    @property
+    def count(self) -> int:
+        """The cells that were read, usable in this core or not."""
+        readable = self.reasons == Reason.USED
+        return round(float(self.values[readable].sum() if self.edges else readable.sum()))
 
     def part(self, name: str, rows: Indices | slice, traits: Mapping[str, str]) -> "Core":
         own = (self.values[rows], self.lines[rows], self.reasons[rows])
@@ -54,7 +61,7 @@ class Sample:
     name: str
     lengths: Lengths
     account: Account
-    pooled: int = 1
+    reasons: Indices
 
 
 def _zeros_are_rounded(values: Array, step: float | None, settings: Settings) -> bool:
@@ -87,6 +94,15 @@ def screen(core: Core, settings: Settings) -> Sample:
             f"{diameter:g} mm, so the unit or the core's size is wrong. Correct it; what is left "
             "would give a wrong answer, and is not fitted."
         )
+    sample = sample_of(core, reasons)
+    if not core.edges and np.quantile(values[reasons == Reason.USED], 0.99) < 0.04:
+        raise DataError(
+            "Nearly all lengths are under 0.04 mm, too short for fibers. Check the unit."
+        )
+    return sample
+
+
+def sample_of(core: Core, reasons: Indices) -> Sample:
     used = reasons == Reason.USED
     account = account_of(reasons, core.lines, core.counted, core.remarks)
     if not used.any():
@@ -94,11 +110,9 @@ def screen(core: Core, settings: Settings) -> Sample:
         raise DataError(
             f"There are no usable lengths{f' ({why})' if why else ''}. Check the column."
         )
-    lengths: Lengths = values[used]
+    # A trial holds thousands of samples, so a clean core is not copied.
+    values = core.values if used.all() else core.values[used]
     if core.edges:
-        lengths = LengthClasses(core.edges[0][used], core.edges[1][used], values[used])
-    elif np.quantile(values[used], 0.99) < 0.04:
-        raise DataError(
-            "Nearly all lengths are under 0.04 mm, too short for fibers. Check the unit."
-        )
-    return Sample(core.name, lengths, account, core.pooled)
+        classes = LengthClasses(core.edges[0][used], core.edges[1][used], values)
+        return Sample(core.name, classes, account, reasons)
+    return Sample(core.name, values, account, reasons)

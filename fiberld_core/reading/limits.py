@@ -14,9 +14,13 @@ TABLE_CELLS = 100_000_000
 COLUMNS = 20_000
 
 
+class TooLarge(DataError):
+    """A file over one of the limits."""
+
+
 def refuse_over(amount: float, limit: int, what: str) -> None:
     if amount > limit:
-        raise DataError(
+        raise TooLarge(
             f"The file has more than the limit of {limit:,} {what}. Split it into parts."
         )
 
@@ -24,7 +28,7 @@ def refuse_over(amount: float, limit: int, what: str) -> None:
 def refuse_bytes_over(size: int, limit: int, unpacked: bool = False) -> None:
     if size > limit:
         state = "unpacks to more" if unpacked else "is larger"
-        raise DataError(
+        raise TooLarge(
             f"The file {state} than the limit of {limit // MEGABYTE:,} MB. Split it into parts."
         )
 

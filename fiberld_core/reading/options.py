@@ -31,6 +31,9 @@ class ReadOptions:
     total_count: int | None = None
 
     def __post_init__(self) -> None:
+        for name in ("sheet", "column", "group", "count_column"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, str(getattr(self, name)))
         if self.unit in ("um", "μm"):
             object.__setattr__(self, "unit", "µm")
         for name, choices in (

@@ -35,6 +35,10 @@ class Source:
         self.sheets = self._book.sheets if self._book else []
         self._latest: tuple[object, Table] | None = None
 
+    @classmethod
+    def at(cls, path: Path) -> "Source":
+        return cls(path.name, file_bytes(path))
+
     def table(self, options: ReadOptions) -> Table:
         """The last table is kept, so that choosing another column does not read the file again."""
         key = (options.sheet, options.encoding, options.header_line)

@@ -32,6 +32,12 @@ STATISTICS = {
     "fines_share": ("Share of fines", "0 to 1"),
     "cell_mean": ("Mean cell length (fibers and fines)", "mm"),
 }
+RAW_FIGURES = {
+    "mean": ("Raw mean", "mm"),
+    "length_weighted_mean": ("Raw length-weighted mean", "mm"),
+    "weight_weighted_mean": ("Raw weight-weighted mean", "mm"),
+    "share_under_0_2_mm": ("Share of measured lengths under 0.2 mm", "0 to 1"),
+}
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from fiberld_core.arrays import Array
-from fiberld_core.data.lengths import Lengths, RawFigures
+from fiberld_core.data.lengths import LengthClasses, Lengths, RawFigures
 from fiberld_core.data.observations import Instrument, Observations, observe
 from fiberld_core.estimation.covariance import Covariance
 from fiberld_core.estimation.settings import Settings
@@ -99,6 +99,10 @@ class Fit:
         from fiberld_core.output.fit_figures import paper_figure
 
         return paper_figure(self, select, density_scale, style)
+
+
+def has_classes(fit: Fit) -> bool:
+    return isinstance(fit.internals.lengths, LengthClasses)
 
 
 def observations_of(fit: Fit) -> Observations:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+LEVELS = ("failed", "caution", "info")
+
 
 @dataclass(frozen=True)
 class Note:
@@ -65,7 +67,7 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     "rival_optima": (
         "caution",
         "The data allow a rival fit, which gives a mean fiber length of {mean:.2f} mm with "
-        "{share:.0%} fines.",
+        "{share:.0f} % fines.",
         "Take the uncertainty to be wider than shown, or measure more cells.",
     ),
     "few_cells": (
@@ -75,14 +77,14 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "long_fibers": (
         "caution",
-        "Most fibers are too long for this core: only {uncut:.0%} of those that it touches stay "
+        "Most fibers are too long for this core: only {uncut:.0f} % of those that it touches stay "
         "uncut, so the answer leans on the model's shape.",
         "Use a wider borer, such as 12 mm.",
     ),
     "beyond_data": (
         "info",
-        "These figures rest on lengths over {length:.0f} mm, far beyond the data: {what}.",
-        "Do not quote them.",
+        "Lengths over {length:.0f} mm, far beyond the data, decide {what}.",
+        "Do not quote those figures.",
     ),
     "poor_fit": (
         "caution",
@@ -135,7 +137,7 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "fines_extrapolated": (
         "info",
-        "The share of fines is extrapolated: the model puts {hidden:.0%} of the fines under "
+        "The share of fines is extrapolated: the model puts {hidden:.0f} % of the fines under "
         "{limit:.3g} mm, where {why}. The fiber figures depend little on this.",
         "Treat the fines' figures and the mean cell length as rough.",
     ),

@@ -9,8 +9,7 @@ from fiberld_core.estimation.search import Candidate
 from fiberld_core.estimation.solution import Solution
 from fiberld_core.estimation.soundness import Soundness
 from fiberld_core.model.scales import Distribution
-from fiberld_core.model.tree import PREFIX
-from fiberld_core.results.estimates import STATISTICS, Z_95, Estimate
+from fiberld_core.results.estimates import Z_95, Estimate
 from fiberld_core.results.goodness import GoodnessOfFit
 from fiberld_core.results.notes import Note, note, p_value_text
 
@@ -131,7 +130,7 @@ def _rival_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
         mean_differs = abs(mean - own_mean.estimate) > max(own_mean.se or 0, 0.02 * mean)
         share_differs = abs(share - own_share.estimate) > max(2 * (own_share.se or 0), 0.1)
         if mean_differs or (share_differs and not solution.distribution.min_length):
-            yield note("rival_optima", mean=mean, share=share)
+            yield note("rival_optima", mean=mean, share=100 * share)
             return
 
 
@@ -141,22 +140,16 @@ def _reach_notes(solution: Solution) -> Iterator[Note]:
     population, theta = distribution.population, distribution.theta
     uncut = distribution.uncut_share_of_fibers()
     if uncut < LEAST_UNCUT:
-        yield note("long_fibers", uncut=uncut)
+        yield note("long_fibers", uncut=100 * uncut)
 
     observations = solution.objective.likelihood.observations
     far = 2 * float(observations.upper[-1])
-    resting = [
-        f"{PREFIX[part]}_{moment}"
-        for part, share in population.shares(theta).items()
-        if share
-        for moment, weight in distribution.standing(part).weight_beyond(far).items()
-        if weight > 0.2
-    ]
-    if resting:
-        level = "caution" if {"fiber_mean", "fiber_sd"} & set(resting) else None
-        labels = (STATISTICS[name][0] for name in resting)
-        what = ", ".join(text if text.startswith("SD") else text.lower() for text in labels)
-        yield note("beyond_data", level, length=far, what=what)
+    for part, share in population.shares(theta).items():
+        weights = distribution.standing(part).weight_beyond(far) if share else {}
+        if resting := [name.replace("sd", "SD") for name, own in weights.items() if own > 0.2]:
+            level = "caution" if part == "fibers" and {"mean", "SD"} & set(resting) else None
+            listed = " and ".join(filter(None, [", ".join(resting[:-1]), resting[-1]]))
+            yield note("beyond_data", level, length=far, what=f"the {listed} of the {part}")
 
     limit, why = observations.min_length, "the instrument saw nothing"
     if not limit and observations.lower[0] == 0:
@@ -166,4 +159,4 @@ def _reach_notes(solution: Solution) -> Iterator[Note]:
         unseen = everything.observed(np.zeros(1), np.array([limit]), "fines")[0]
         hidden = unseen / population.shares(theta)["fines"]
         if hidden > (0.02 if observations.min_length else 0.5):
-            yield note("fines_extrapolated", hidden=hidden, limit=limit, why=why)
+            yield note("fines_extrapolated", hidden=100 * hidden, limit=limit, why=why)

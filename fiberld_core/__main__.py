@@ -1,0 +1,3 @@
+from fiberld_core.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,47 @@
+"""One core from its file to its fit: what pages, reports and saved files deal in."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from fiberld_core.estimation.sem import Progress
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.fitting import fit_lengths
+from fiberld_core.reading.account import Reason
+from fiberld_core.reading.cores import Core, Sample, screen
+from fiberld_core.results.estimates import Estimate
+from fiberld_core.results.fit import Fit
+from fiberld_core.results.notes import Note, note
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`profile` and `bootstrap` are there once they have been asked for."""
+
+    core: Core
+    sample: Sample
+    fit: Fit
+    profile: tuple[float | None, float | None] | None = None
+    bootstrap: Mapping[str, Estimate] | None = None
+
+
+def analyse(core: Core, settings: Settings, progress: Progress | None = None) -> Analysis:
+    sample = screen(core, settings)
+    return joined(core, sample, fit_lengths(sample.lengths, settings, progress))
+
+
+def joined(core: Core, sample: Sample, fit: Fit) -> Analysis:
+    """The fit also says what was left out of the file."""
+    notes = (*fit.notes, *_file_notes(core, sample, fit.settings))
+    # A fit that comes from a worker brings its own copy of the lengths.
+    internals = replace(fit.internals, lengths=sample.lengths)
+    return Analysis(core, sample, replace(fit, notes=notes, internals=internals))
+
+
+def _file_notes(core: Core, sample: Sample, settings: Settings) -> Iterator[Note]:
+    account = sample.account
+    if too_long := account.count(Reason.TOO_LONG):
+        yield note("over_diameter", count=too_long, diameter=settings.measurement.diameter)
+    if account.read - account.used > account.count(Reason.EMPTY):
+        yield note("rows_left_out", account=" ".join(replace(account, remarks=()).sentences()))
+    if core.pooled > 1:
+        yield note("pooled", count=core.pooled)

@@ -1,0 +1,22 @@
+"""`fiberld fit`: one core."""
+
+import argparse
+import json
+import sys
+
+from fiberld_core.analysis import analyse
+from fiberld_core.cli.arguments import read_options_from, settings_from
+from fiberld_core.cli.outputs import check_targets, write_outputs
+from fiberld_core.reading.reader import read
+from fiberld_core.reading.source import Source
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings = settings_from(arguments)
+    check_targets(arguments, [arguments.file])
+    reading = read(Source.at(arguments.file), read_options_from(arguments))
+    analysis = analyse(reading.core(arguments.core), settings)
+    print(analysis.sample.account, end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
+    fit = analysis.fit
+    print(json.dumps(fit.to_dict(), allow_nan=False, indent=1) if arguments.json else fit.summary())
+    write_outputs(arguments, analysis)

@@ -1,0 +1,73 @@
+"""The values of fitted curves, with their confidence bands."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fiberld_core.arrays import Array
+from fiberld_core.estimation.covariance import Covariance
+from fiberld_core.model.scales import Distribution
+from fiberld_core.results.estimates import Z_95
+
+_POINTS = 240
+_NUDGE = 1e-5
+
+
+def reach(distribution: Distribution, part: str = "fibers") -> float:
+    """A length that few cells of this part exceed."""
+    population = distribution.population
+    mean, sd = population.family.log_moments(distribution.theta[population.parts[part]])
+    with np.errstate(all="ignore"):
+        lengths = np.exp(mean + sd * np.linspace(-4, 4, 200))
+        mass = np.cumsum(lengths * distribution.density(lengths, "uncut.core", part))
+    level = 0.998 if part == "fibers" else 0.95
+    end = lengths[np.searchsorted(mass, level * mass[-1])] if mass[-1] > 0 else np.exp(mean)
+    return float(np.clip(end, 0.05, 4 * distribution.measurement.diameter))
+
+
+def curve_lengths(low: float, high: float, log_length: bool = False) -> Array:
+    if log_length:
+        return np.geomspace(low, high, _POINTS)
+    # Closer together at the short end, where the fines rise steeply.
+    return low + (high - low) * np.linspace(0.01, 1, _POINTS) ** 1.5
+
+
+def curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
+    """Each part's contribution, and their sum as "all" where there are two."""
+    shares = distribution.population.shares(distribution.theta)
+    with np.errstate(all="ignore"):
+        found = {
+            part: np.nan_to_num(distribution.density(lengths, scale, part), posinf=0.0)
+            for part in ("fibers", "fines")
+            if shares.get(part)
+        }
+    return {"all": found["fibers"] + found["fines"], **found} if len(found) > 1 else found
+
+
+def own_curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
+    """Each part as a density by itself."""
+    with np.errstate(all="ignore"):
+        shares = distribution.shares(scale)
+    found = curves(distribution, lengths, scale)
+    return {part: values / (shares.get(part) or 1.0) for part, values in found.items()}
+
+
+def bands(
+    distribution: Distribution, covariance: Covariance, lengths: Array, scale: str, own: bool
+) -> dict[str, tuple[Array, Array]]:
+    """Pointwise 95 % bands by the delta method, on the root scale so that they stay positive."""
+    values = own_curves if own else curves
+    centre = values(distribution, lengths, scale)
+    variances = {part: np.zeros(len(lengths)) for part in centre}
+    sizes, axes = np.linalg.eigh(np.nan_to_num(covariance.matrix))
+    for size, axis in zip(sizes, axes.T, strict=True):
+        if size > 1e-16:
+            moved = replace(distribution, theta=distribution.theta + _NUDGE * axis)
+            for part, nudged in values(moved, lengths, scale).items():
+                variances[part] += size * ((np.sqrt(nudged) - np.sqrt(centre[part])) / _NUDGE) ** 2
+    margins = {part: Z_95 * np.sqrt(own) for part, own in variances.items() if own.any()}
+    roots = {part: np.sqrt(centre[part]) for part in margins}
+    return {
+        part: (np.maximum(roots[part] - margin, 0) ** 2, (roots[part] + margin) ** 2)
+        for part, margin in margins.items()
+    }

@@ -1,0 +1,38 @@
+"""The files that hand a result on, for one core and for a trial alike."""
+
+from fiberld_core.analysis import Analysis
+from fiberld_core.output import tables, trial_tables
+from fiberld_core.output.report import core_report, trial_report
+from fiberld_core.output.spreadsheets import csv_file, excel_file
+from fiberld_core.output.style import PlotStyle
+from fiberld_core.trial.outcomes import Trial
+
+Work = Analysis | Trial
+
+
+def csv(work: Work, european: bool = False) -> bytes:
+    if isinstance(work, Trial):
+        return csv_file(trial_tables.results_table(work), european)
+    return csv_file(tables.summary_table(work), european)
+
+
+def curves_csv(work: Work, european: bool = False) -> bytes:
+    if isinstance(work, Trial):
+        return csv_file(trial_tables.trial_curve_table(work), european)
+    return csv_file(tables.curve_table(work.fit), european)
+
+
+def lengths_csv(work: Work) -> bytes:
+    if isinstance(work, Trial):
+        return csv_file(trial_tables.trial_lengths_table(work))
+    return csv_file(tables.lengths_table(work.sample.lengths))
+
+
+def workbook(work: Work) -> bytes:
+    if isinstance(work, Trial):
+        return excel_file(trial_tables.trial_workbook(work))
+    return excel_file(tables.core_workbook(work))
+
+
+def report(work: Work, style: PlotStyle | None = None) -> bytes:
+    return trial_report(work) if isinstance(work, Trial) else core_report(work, style)

@@ -1,0 +1,74 @@
+"""The table, figure and sentence that compare the designs of a study."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from fiberld_core.output.style import BLUE, ORANGE, figure, guide, line
+from fiberld_core.output.wording import percent
+from fiberld_core.planning import Design
+from fiberld_core.results.verdict import ENOUGH_CELLS
+
+_INSTRUMENTS = {"ofa": "OFA", "microscopy": "microscope"}
+
+
+def _name(design: Design) -> str:
+    return f"{design.diameter:g} mm, {_INSTRUMENTS[design.data_type]}"
+
+
+def _doubts(design: Design, cells: int) -> list[str]:
+    doubts = []
+    if design.core_too_narrow:
+        doubts.append(
+            f"Only {percent(design.uncut_share)} of the fibers stay uncut: use a wider borer."
+        )
+    if cells < (enough := ENOUGH_CELLS[design.data_type]):
+        doubts.append(f"Under {enough} cells this is only a rough guide.")
+    return doubts
+
+
+def plan_sentence(design: Design, cells: int, wanted: float) -> str:
+    return " ".join(
+        [
+            f"With {cells:,} cells, expect the mean fiber length to within "
+            f"± {design.margin(cells):.3f} mm. To reach ± {wanted:g} mm, measure "
+            f"{design.cells_needed(wanted):,} cells.",
+            *_doubts(design, cells),
+        ]
+    )
+
+
+def designs_table(designs: Sequence[Design], cells: int, wanted: float) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Design": _name(design),
+            f"Precision with {cells:,} cells": f"± {design.margin(cells):.3f} mm",
+            "Standard error": f"{design.standard_error(cells):.3f} mm",
+            f"Cells for ± {wanted:g} mm": design.cells_needed(wanted),
+            "Fibers left uncut": f"{percent(design.uncut_share)}"
+            + " (too few)" * design.core_too_narrow,
+        }
+        for design in designs
+    )
+
+
+def precision_figure(designs: Sequence[Design], wanted: float) -> go.Figure:
+    most = max(30_000, *(min(2 * design.cells_needed(wanted), 10**7) for design in designs))
+    diameters, traces = sorted({design.diameter for design in designs}), []
+    for design in designs:
+        cells = np.geomspace(ENOUGH_CELLS[design.data_type], most, 40).round()
+        color = BLUE if design.data_type == "ofa" else ORANGE
+        dash = ("solid", "dash", "dot")[diameters.index(design.diameter)]
+        margins = [design.margin(count) for count in cells]
+        traces.append(line(cells, margins, _name(design), color, dash=dash))
+    traces.append(guide([100, most], [wanted, wanted], "Wanted"))
+    logarithmic = {"type": "log", "dtick": "D2"}
+    return figure(
+        traces,
+        "Cells measured",
+        "Precision (± mm)",
+        xaxis={"type": "log", "dtick": 1, "tickformat": ",d"},
+        yaxis=logarithmic | {"tickformat": "~g"},
+    )

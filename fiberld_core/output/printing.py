@@ -1,0 +1,66 @@
+"""The short form and the summary of a fit, as text."""
+
+import textwrap
+from collections.abc import Mapping
+
+from fiberld_core.output.wording import VERDICTS, answer, describe, instrument_text, number
+from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate
+from fiberld_core.results.fit import Fit
+
+_WIDTH = 88
+
+
+def _verdict(fit: Fit) -> list[str]:
+    notes = (
+        textwrap.fill(str(note), _WIDTH, initial_indent="- ", subsequent_indent="  ")
+        for note in fit.notes
+    )
+    return [VERDICTS[fit.status], *notes]
+
+
+def _likelihood(fit: Fit) -> str:
+    return f"Log-likelihood = {fit.loglik:.3f}   n = {fit.n}"
+
+
+def short_form(fit: Fit) -> str:
+    settings = fit.settings
+    values = "  ".join(f"{name} {number(own.estimate)}" for name, own in fit.params.items())
+    lines = [
+        settings.measurement.label,
+        f"Model: {settings.population.family.label}",
+        f"Model parameters: {values}",
+        _likelihood(fit),
+        answer(fit),
+    ]
+    return "\n".join([*lines, *_verdict(fit)])
+
+
+def _table(title: str, rows: Mapping[str, Estimate]) -> list[str]:
+    def line(label: str, *cells: str) -> str:
+        return f"{label:<44}" + "".join(f" {cell:>10}" for cell in cells)
+
+    body = [
+        line(
+            f"  {label}",
+            *(number(cell, 5) for cell in (own.estimate, own.se, own.lower, own.upper)),
+        )
+        for label, own in rows.items()
+    ]
+    return ["", line(title, "Estimate", "Std. error", "95 % from", "to"), *body]
+
+
+def _with_unit(label: str, unit: str) -> str:
+    return f"{label}, {unit}" if unit == "mm" else label
+
+
+def summary(fit: Fit) -> str:
+    lines = [f"{label}: {text}" for label, text in describe(fit.settings).items()]
+    lines += [f"Instrument: {instrument_text(fit.instrument)}", "", answer(fit)]
+    lines += _table("Model parameters", fit.params)
+    tree = {_with_unit(*STATISTICS[name]): own for name, own in fit.tree.items()}
+    lines += _table("In the standing tree", tree)
+    lines += ["", "As measured, without any correction"]
+    for name, words in RAW_FIGURES.items():
+        lines.append(f"  {_with_unit(*words):<42} {number(getattr(fit.raw, name)):>10}")
+    converged = "yes" if fit.internals.converged else "no"
+    return "\n".join([*lines, "", _likelihood(fit), f"Converged: {converged}", *_verdict(fit)])

@@ -1,0 +1,119 @@
+"""The virtual borer, the four populations, and the density explorer."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+
+from fiberld_core.arrays import Array
+from fiberld_core.model.borer import FATES, Cells
+from fiberld_core.model.scales import Distribution
+from fiberld_core.output.curves import curves, reach
+from fiberld_core.output.density_figure import Panel
+from fiberld_core.output.fit_figures import add_scales
+from fiberld_core.output.histogram import Histogram
+from fiberld_core.output.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    PlotStyle,
+    figure,
+    guide,
+    translucent,
+)
+from fiberld_core.teaching import Lesson, Stage
+
+_FATE_COLORS = (GREY, BLUE, ORANGE, PURPLE)
+_BINS = 45
+
+
+def _segments(across: Array, bottom: Array, top: Array, color: str, width: float) -> dict:
+    gaps = np.full(len(across), np.nan)
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": np.column_stack([across, across, gaps]).ravel(),
+        "y": np.column_stack([bottom, top, gaps]).ravel(),
+        "line": {"color": color, "width": width},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _cell_traces(cells: Cells) -> list[dict]:
+    """Whole cells are pale, and what the core takes of them is strong."""
+    bottom, top = cells.middle - cells.length / 2, cells.middle + cells.length / 2
+    traces = []
+    for fate, (name, color) in enumerate(zip(FATES, _FATE_COLORS, strict=True)):
+        own, pale = cells.fate == fate, translucent(color, 0.35)
+        across, half = cells.across[own], cells.half_height[own]
+        whole = _segments(across, bottom[own], top[own], pale, 2)
+        listed = {"name": name.capitalize(), "showlegend": True}
+        traces.append(whole if fate else whole | listed)
+        if fate:
+            ends = np.maximum(bottom[own], -half), np.minimum(top[own], half)
+            traces.append(_segments(across, *ends, color, 3) | listed)
+    fines = cells.is_fine
+    colors = [_FATE_COLORS[fate] for fate in cells.fate[fines]]
+    rings = {"symbol": "circle-open", "size": 9, "color": colors, "line": {"width": 1.3}}
+    places = {"x": cells.across[fines], "y": cells.middle[fines], "hoverinfo": "skip"}
+    return [
+        *traces,
+        {"type": "scatter", "mode": "markers", "name": "Fine", "marker": rings} | places,
+    ]
+
+
+def borer_figure(lesson: Lesson) -> go.Figure:
+    radius, extent = lesson.diameter / 2, [-lesson.view, lesson.view]
+    circle = {"type": "circle", "x0": -radius, "x1": radius, "y0": -radius, "y1": radius}
+    look = {"line": {"color": GREEN, "width": 2.5}, "fillcolor": translucent(GREEN, 0.06)}
+    axis = {"range": extent, "showgrid": False, "constrain": "domain", "fixedrange": True}
+    return figure(
+        _cell_traces(lesson.scene),
+        "Across the stem (mm)",
+        "Along the stem (mm)",
+        height=470,
+        shapes=[circle | look],
+        xaxis=axis,
+        yaxis=axis | {"scaleanchor": "x"},
+    )
+
+
+def stage_figure(stage: Stage, end: float) -> go.Figure:
+    panel = Panel(PlotStyle(line_width=2, y_label="Density (per mm)"), end)
+    edges = np.linspace(0, end, _BINS + 1)
+    counts = np.histogram(stage.lengths, edges)[0].astype(float)
+    panel.add_histogram(Histogram(edges, counts, max(len(stage.lengths), 1)))
+    found = curves(stage.distribution, panel.lengths, stage.scale)
+    panel.add_curve(found.get("all", found["fibers"]), "Formula", GREEN, matters=len(found) == 1)
+    words = stage.title + (f": mean {stage.lengths.mean():.2f} mm" if len(stage.lengths) else "")
+    title = {"text": words, "font": {"size": 14}, "x": 0.02, "y": 0.96, "xanchor": "left"}
+    return panel.figure(228, title=title, showlegend=False, annotations=[])
+
+
+def means_figure(truth: float, means: Mapping[str, float]) -> go.Figure:
+    values = {"Truth": truth, **means}
+    colors = [GREEN, *(BLUE if name == "Corrected" else ORANGE for name in means)]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": list(values),
+        "x": list(values.values()),
+        "text": [f"{value:.2f} mm" for value in values.values()],
+        "textposition": "inside",
+        "insidetextanchor": "start",
+        "marker": {"color": colors},
+        "width": 0.7,
+        "hoverinfo": "skip",
+    }
+    level = guide([truth, truth], ["Truth", list(values)[-1]])
+    layout = {"height": 260, "showlegend": False, "yaxis": {"range": [4.5, -0.5]}}
+    return figure([bars, level], "Mean length (mm)", "", **layout)
+
+
+def explorer_figure(distribution: Distribution, style: PlotStyle) -> go.Figure:
+    panel = Panel(style, reach(distribution))
+    add_scales(panel, distribution)
+    return panel.figure()

@@ -1,0 +1,199 @@
+"""The tables of a trial."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fiberld_core.analysis import Analysis
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.output import wording
+from fiberld_core.output.curves import own_curves, reach
+from fiberld_core.output.tables import estimate_table, facts_table, lengths_table
+from fiberld_core.reading.cores import Core
+from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate, finite_or_none
+from fiberld_core.results.fit import distribution_of
+from fiberld_core.trial.contrasts import Group, groups
+from fiberld_core.trial.outcomes import Outcome, Trial, status_of
+
+_SUFFIXES = {"": "", "_se": ", standard error", "_lower": ", 95 % from", "_upper": ", 95 % to"}
+_VERDICT_COLUMNS = {
+    "n": ("Cells fitted", ""),
+    "status": ("Verdict: ok, caution, failed or not run", ""),
+    "notes": ("What the fit says of itself, or why there is none", ""),
+}
+_CLOSING_COLUMNS = {
+    "loglik": ("Log-likelihood", ""),
+    "resolution": ("Rounding step", "mm"),
+    "min_length": ("Detection limit", "mm"),
+    "left_out": ("Rows or values of the file that were left out", ""),
+    "length_unit": ("The unit of all lengths", ""),
+}
+_ON_DATA = ("rows_left_out", "under_limit", "rounding", "detection_limit")
+_TYPEWRITTEN = str.maketrans("“”–", '""-')
+
+
+def notes_of(outcome: Outcome, brief: bool = False) -> str:
+    """`brief` leaves out what concerns neither the fiber length nor the data."""
+    if not isinstance(outcome, Analysis):
+        return outcome.reason
+    notes = outcome.fit.notes
+    kept = (own for own in notes if not brief or own.level != "info" or own.code in _ON_DATA)
+    return " ".join(note.message for note in kept)
+
+
+def failures(trial: Trial) -> list[str]:
+    failed = (outcome for outcome in trial.outcomes if status_of(outcome) == "failed")
+    return [f"{outcome.core.name}: {notes_of(outcome, brief=True)}" for outcome in failed]
+
+
+class ResultColumns:
+    """Known before any core is fitted, so that rows can be written as they come."""
+
+    def __init__(self, cores: Iterable[Core], settings: Settings) -> None:
+        population = settings.population
+        self._statistics = [n for n in STATISTICS if population.mixed or n.startswith("fiber_")]
+        self._parameters = population.names
+        results = dict(_VERDICT_COLUMNS)
+        for name in self._statistics:
+            label, unit = STATISTICS[name]
+            results |= {name + end: (label + words, unit) for end, words in _SUFFIXES.items()}
+        results |= {f"raw_{name}": words for name, words in RAW_FIGURES.items()}
+        for name in self._parameters:
+            label = wording.meaning(name)
+            results |= {name + end: (label + _SUFFIXES[end], "") for end in ("", "_se")}
+        results |= _CLOSING_COLUMNS
+        self._traits = list(dict.fromkeys(name for core in cores for name in core.traits))
+        # Meaning and unit of each column.
+        self.described = {"sample": ("The core's name", "")}
+        for trait in self._traits:
+            heading = trait
+            while heading in results or heading in self.described:
+                heading += "_input"
+            self.described[heading] = ("Carried over from the input", "")
+        self.described |= results
+
+    def row(self, outcome: Outcome) -> list[Any]:
+        core = outcome.core
+        head = [core.name, *(core.traits.get(name, "") for name in self._traits)]
+        verdict = [status_of(outcome), notes_of(outcome).translate(_TYPEWRITTEN)]
+        if not isinstance(outcome, Analysis):
+            cells = [*head, core.count, *verdict]
+            return cells + [None] * (len(self.described) - len(cells) - 1) + ["mm"]
+        fit, account = outcome.fit, outcome.sample.account
+        # A failed fit's numbers must not slip into a mixed model.
+        tree, params = ({}, {}) if fit.status == "failed" else (fit.tree, fit.params)
+        return [
+            *head,
+            fit.n,
+            *verdict,
+            *(cell for name in self._statistics for cell in astuple(tree.get(name, Estimate()))),
+            *map(finite_or_none, astuple(fit.raw)),
+            *(c for name in self._parameters for c in astuple(params.get(name, Estimate()))[:2]),
+            finite_or_none(fit.loglik),
+            fit.instrument.resolution,
+            fit.instrument.min_length,
+            account.read - account.used,
+            "mm",
+        ]
+
+
+def _columns(trial: Trial) -> ResultColumns:
+    return ResultColumns((outcome.core for outcome in trial.outcomes), trial.settings)
+
+
+def results_table(trial: Trial) -> pd.DataFrame:
+    columns = _columns(trial)
+    table = pd.DataFrame(map(columns.row, trial.outcomes), columns=list(columns.described))
+    numeric = table.columns[table.columns.get_loc("notes") + 1 : -1]
+    return table.astype(dict.fromkeys(numeric, float) | {"left_out": "Int64"})
+
+
+def overview_table(trial: Trial, truth: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """The columns to read: ranked cores first, then those without an answer."""
+    ranked = set(trial.ranked)
+    rows = []
+    for outcome in [*trial.ranked, *(own for own in trial.outcomes if own not in ranked)]:
+        fit = outcome.fit if isinstance(outcome, Analysis) and outcome in ranked else None
+        mean = fit.tree["fiber_mean"] if fit else Estimate()
+        known = (truth or {}).get(outcome.core.name, {}).get("fiber_mean")
+        cells = {
+            "Verdict": status_of(outcome),
+            "Cells": fit.n if fit else outcome.core.count,
+            "Mean fiber length (mm)": mean.estimate,
+            "95 % from": mean.lower,
+            "95 % to": mean.upper,
+            **({"Truth (mm)": known} if truth else {}),
+            "Raw mean (mm)": fit.raw.mean if fit else None,
+            "Notes": notes_of(outcome, brief=True),
+        }
+        traits = {
+            f"{name} (input)" if name in cells or name == "Core" else name: own
+            for name in trial.traits
+            for own in [outcome.core.traits.get(name, "")]
+        }
+        rows.append({"Core": outcome.core.name, **traits, **cells})
+    table = pd.DataFrame(rows)
+    numeric = table.columns[table.columns.get_loc("Cells") + 1 : -1]
+    return table.astype(dict.fromkeys(numeric, float))
+
+
+def groups_table(found: Sequence[Group]) -> pd.DataFrame:
+    heads: dict[str, list] = {
+        "Group": [group.name for group in found],
+        "Cores": [len(group.means) for group in found],
+    }
+    table = estimate_table(heads, [group.mean for group in found])
+    return table.rename(columns={"Estimate": "Mean fiber length (mm)"})
+
+
+def groupings(trial: Trial) -> dict[str, list[Group]]:
+    """The traits that put several cores together."""
+    found = {trait: groups(trial, trait) for trait in trial.traits}
+    return {trait: own for trait, own in found.items() if 1 < len(own) < len(trial.ranked)}
+
+
+def trial_curve_table(trial: Trial) -> pd.DataFrame:
+    """One row a core: the density of its fibers in the tree, per mm."""
+    fitted = [distribution_of(analysis.fit) for analysis in trial.ranked]
+    end = reach(fitted[0]) if fitted else 0.0
+    lengths = np.arange(1, int(12 * end) + 1) / 10
+    rows = [own_curves(distribution, lengths, "tree")["fibers"] for distribution in fitted]
+    table = pd.DataFrame(rows, columns=[f"Density at {at:g} mm (per mm)" for at in lengths])
+    table.insert(0, "Core", [analysis.core.name for analysis in trial.ranked])
+    return table
+
+
+def trial_lengths_table(trial: Trial) -> pd.DataFrame:
+    """The lengths that were fitted, with the core's name beside each."""
+    fitted = [outcome for outcome in trial.outcomes if isinstance(outcome, Analysis)]
+    parts = {own.core.name: lengths_table(own.sample.lengths) for own in fitted}
+    return pd.concat(parts, names=["core"]).reset_index(level=0)
+
+
+def trial_facts(trial: Trial) -> list[tuple[str, str]]:
+    settings = trial.settings
+    given = {"Rounding step": settings.resolution, "Detection limit": settings.min_length}
+    words: dict[object, str] = {"auto": "recognised in each core", None: "none"}
+    instrument = [(label, words.get(own, f"{own} mm")) for label, own in given.items()]
+    return [*wording.describe(settings).items(), *instrument]
+
+
+def trial_workbook(trial: Trial) -> dict[str, pd.DataFrame]:
+    described = [(name, *words) for name, words in _columns(trial).described.items()]
+    sheets = {
+        "Cores": results_table(trial),
+        "Columns": pd.DataFrame(described, columns=["Column", "Meaning", "Unit"]),
+    }
+    if grouped := groupings(trial):
+        parts = {trait: groups_table(found) for trait, found in grouped.items()}
+        sheets["Groups"] = pd.concat(parts, names=["Grouped by"]).reset_index(level=0)
+    about = [
+        ("Cores", trial.headline),
+        *(("Data", remark) for remark in trial.remarks),
+        *trial_facts(trial),
+        ("Software", wording.SOFTWARE),
+    ]
+    return sheets | {"Fiber curves": trial_curve_table(trial), "About": facts_table(about)}

@@ -1,0 +1,202 @@
+"""The sentences that pages, printouts and reports share."""
+
+import math
+from typing import NamedTuple
+
+from fiberld_core.data.observations import Instrument
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.results.estimates import Estimate
+from fiberld_core.results.fit import Fit, has_classes
+from fiberld_core.version import __version__
+
+SOFTWARE = f"fiberLD for Python {__version__}"
+CREDIT = (
+    "The method is by Sara Sjöstedt de Luna, Konrad Abramowicz and Natalya Pya Arnqvist: "
+    "“Non-destructive methods for assessing tree fiber length distributions in standing trees”."
+)
+DATA_TYPES = {"ofa": "Optical fiber analyser (OFA)", "microscopy": "Microscope"}
+VERDICTS = {
+    "ok": "OK: nothing speaks against this result.",
+    "caution": "Caution: read the notes before you use this result.",
+    "failed": "Failed: do not use this result.",
+}
+MEANINGS = {
+    "eps": "Share of fines among the cells that the core touches",
+    "b": "Scale of the {part}, in mm",
+    "d": "First shape of the {part}",
+    "k": "Second shape of the {part}",
+    "mu": "Mean log length of the {part}",
+    "sigma": "SD of log length of the {part}",
+}
+
+
+class Scale(NamedTuple):
+    label: str
+    sentence: str
+
+
+SCALE_WORDS = {
+    "tree": Scale("Tree", "The cells as they stand in the tree: what you want to know."),
+    "uncut.core": Scale(
+        "Uncut core",
+        "The full length of every cell that the core touches; long cells are touched more often.",
+    ),
+    "core": Scale("Core", "The lengths as they are measured, after the borer has cut the cells."),
+}
+MEANT_TO_DIFFER = (
+    "The histogram shows the measured lengths, which belong to the core scale. "
+    "Here curve and histogram are meant to differ: the gap is the correction."
+)
+TABLE_TERMS = (
+    "The standard error (SE) is the typical error of an estimate; intervals like these hold the "
+    "truth 95 times in 100. Skewness is above 0 where long cells trail off slowly, and kurtosis "
+    "above 3 where extreme lengths are common. A tenth of the fibers lie under the 10th percentile."
+)
+RAW_TERMS = (
+    "The figures that laboratories quote, uncorrected. Length-weighted is Σl²/Σl and "
+    "weight-weighted Σl³/Σl². Lengths under 0.2 mm include cut pieces of fiber: they are not "
+    "the model's fines."
+)
+GROUP_ERRORS = (
+    "Each core counts as one tree. The errors come from the spread between the trees of a group, "
+    "which includes each fit's own error."
+)
+
+
+def meaning(parameter: str) -> str:
+    letter, _, part = parameter.partition("_")
+    return MEANINGS[letter].format(part=part)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isnan(value):
+        return "-"
+    if 10**digits <= abs(value) < 1e7:
+        return f"{value:.0f}"
+    return f"{value:#.{digits}g}".rstrip(".")
+
+
+def millimetres(value: float | None) -> str:
+    return "not known" if value is None else f"{value:.{3 if abs(value) < 1 else 2}f} mm"
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "not known"
+    return f"{100 * share:.{1 if 0 < share < 0.1 else 0}f} %"
+
+
+def interval(value: Estimate, as_percent: bool = False) -> str:
+    if value.lower is None or value.upper is None:
+        return "no interval"
+    written = percent if as_percent else millimetres
+    return f"95 % interval {written(value.lower).split()[0]} to {written(value.upper)}"
+
+
+def answer(fit: Fit) -> str:
+    if fit.status == "failed":
+        return "This fit gives no usable fiber length."
+    mean = fit.tree["fiber_mean"]
+    return (
+        f"Fibers in the standing tree are {millimetres(mean.estimate)} long on average "
+        f"({interval(mean)})."
+    )
+
+
+def against_truth(value: float, truth: float) -> str:
+    side = "above" if value > truth else "below"
+    gap = percent(abs(value / truth - 1))
+    return f"{millimetres(value)}: {gap} {side} the true {millimetres(truth)}"
+
+
+def difference_text(first: str, second: str, gap: Estimate) -> str:
+    if gap.estimate is None or gap.lower is None or gap.upper is None:
+        return f"{first} minus {second}: {millimetres(gap.estimate)}, with no interval."
+    verdict = "could be chance" if gap.lower < 0 < gap.upper else "is more than chance"
+    return (
+        f"{first} minus {second}: {millimetres(gap.estimate)} ({interval(gap)}), which {verdict}."
+    )
+
+
+def borer(settings: Settings) -> str:
+    return f"{2 * settings.r:g} mm diameter (radius r = {settings.r:g} mm)"
+
+
+def instrument_text(instrument: Instrument) -> str:
+    step, limit = instrument.resolution, instrument.min_length
+    rounding = f"rounded to {step:g} mm" if step else "no rounding"
+    return f"{rounding}; " + (f"detection limit {limit:.4g} mm" if limit else "no detection limit")
+
+
+def constraints(settings: Settings) -> list[str]:
+    found = [f"{name} fixed at {value:g}" for name, value in settings.fixed.items()]
+    for name, (low, high) in settings.bounds.items():
+        ends = {"at least": low, "at most": high}.items()
+        found += [f"{name} {side} {end:g}" for side, end in ends if end is not None]
+    return found
+
+
+def describe(settings: Settings) -> dict[str, str]:
+    """The settings in words; those that are not in use are left out."""
+    optimizer = settings.optimizer
+    if settings.gradient == "fd" and optimizer not in ("auto", "Nelder-Mead", "SANN"):
+        optimizer += ", finite-difference gradient"
+    seeded = settings.method == "SEM" or settings.optimizer == "SANN"
+    items = {
+        "Data type": settings.measurement.label,
+        "Borer": borer(settings),
+        "Model": settings.population.family.label,
+        "Method": settings.method,
+        "Optimizer": optimizer if settings.method == "ML" else "",
+        "Start values": ", ".join(f"{name} {value:g}" for name, value in settings.start.items()),
+        "Constraints": ", ".join(constraints(settings)),
+        "Integrals end at": f"{settings.tail_limit:g} mm" if settings.tail_limit else "",
+        "Seed": str(settings.seed) if seeded else "",
+    }
+    return {label: text for label, text in items.items() if text}
+
+
+def methods_paragraph(settings: Settings, fits: list[Fit]) -> str:
+    counts = [fit.n for fit in fits] or [0]
+    cells = f"{counts[0]:,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
+    cores = "an increment core" if len(fits) == 1 else f"each of {len(fits):,} increment cores"
+    family = settings.population.family.label.lower()
+    if settings.population.mixed:
+        measured = f"The lengths of {cells} cells from {cores}"
+        model = (
+            "were measured with an optical fiber analyser. The lengths of the cells touched by the "
+            f"core were modelled as a mixture of two {family} distributions, one for fines and "
+            "one for fibers, allowing for the cutting of cells by the borer"
+        )
+    else:
+        measured = f"The lengths of {cells} uncut fibers from {cores}"
+        model = (
+            "were measured by microscopy. The lengths of the fibers touched by the core were "
+            f"modelled as {family}, allowing for each fiber's chance of staying uncut"
+        )
+    sentences = [
+        f"{measured} of {2 * settings.r:g} mm diameter {model} and for length-biased sampling "
+        "(Sjöstedt de Luna, Abramowicz and Pya Arnqvist)."
+    ]
+    steps = sorted({fit.instrument.resolution for fit in fits if fit.instrument.resolution})
+    limits = sorted({fit.instrument.min_length for fit in fits if fit.instrument.min_length})
+    if steps and settings.method != "SEM":
+        sentences.append(f"Lengths rounded to {_span(steps)} were treated as intervals.")
+    if limits:
+        sentences.append(f"A detection limit of {_span(limits)} was treated as left truncation.")
+    if any(map(has_classes, fits)):
+        sentences.append("Counts in length classes were treated as interval-censored lengths.")
+    how = "a stochastic EM algorithm" if settings.method == "SEM" else "maximum likelihood"
+    held = f", with {', '.join(constraints(settings))}" if constraints(settings) else ""
+    sentences.append(f"Parameters were estimated by {how} in {SOFTWARE}{held}.")
+    if settings.tail_limit:
+        sentences.append(f"Integrals over length were ended at {settings.tail_limit:g} mm.")
+    sentences.append(
+        "Standard errors and 95 % confidence intervals of the statistics of the standing tree "
+        "came from the observed information by the delta method."
+    )
+    return " ".join(sentences)
+
+
+def _span(values: list[float]) -> str:
+    return f"{values[0]:.4g}" + (f" to {values[-1]:.4g}" if len(values) > 1 else "") + " mm"

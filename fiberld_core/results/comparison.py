@@ -1,0 +1,95 @@
+"""Both families on the same cells, and which to prefer."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fiberld_core.estimation.preparation import Prepared
+from fiberld_core.fitting import fit_lengths
+from fiberld_core.model.families import FAMILIES
+from fiberld_core.model.population import Population
+from fiberld_core.results.fit import Fit, observations_of
+
+
+def free_parameters(fit: Fit) -> int:
+    fitted = (name for name, value in fit.params.items() if value.estimate is not None)
+    return sum(name not in fit.settings.fixed for name in fitted)
+
+
+def aic(fit: Fit) -> float:
+    return 2 * free_parameters(fit) - 2 * fit.loglik
+
+
+def bic(fit: Fit) -> float:
+    return math.log(fit.n) * free_parameters(fit) - 2 * fit.loglik
+
+
+def _label(fit: Fit) -> str:
+    return fit.settings.population.family.label.lower()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    flexible: Fit
+    simple: Fit
+
+    @property
+    def fits(self) -> tuple[Fit, Fit]:
+        return self.flexible, self.simple
+
+    @property
+    def recommendation(self) -> str:
+        usable = [fit for fit in self.fits if fit.status != "failed"]
+        if not usable:
+            return "Neither model gives a usable fit. Check the data type, the unit and the borer."
+        if len(usable) == 1:
+            return f"Use the {_label(usable[0])}: the fit of the other model failed."
+        if all(fit.goodness and fit.goodness.is_poor for fit in self.fits):
+            return (
+                f"Neither model matches the histogram, though the {_label(min(self.fits, key=aic))}"
+                " comes closer. Check the data type, the borer and the instrument."
+            )
+        by_aic, by_bic = min(self.fits, key=aic), min(self.fits, key=bic)
+        if by_aic is by_bic is self.flexible:
+            return "Use the generalized gamma: it fits better, even allowing for its extra freedom."
+        if by_aic is by_bic:
+            return (
+                "The lognormal is enough for these data. The generalized gamma is still the safer "
+                "choice, because its interval allows for doubt about the shape."
+            )
+        return (
+            "The data do not decide between the models. Use the generalized gamma, whose interval "
+            "allows for doubt about the shape."
+        )
+
+    @property
+    def dependence(self) -> str:
+        first, second = (fit.tree["fiber_mean"] for fit in self.fits)
+        if first.estimate is None or second.estimate is None:
+            return "Only one model gives a mean fiber length."
+        gap = abs(first.estimate - second.estimate)
+        size = f"The two mean fiber lengths differ by {gap:.3f} mm ({100 * gap / first.estimate:.1f} %)"
+        if not first.se:
+            return f"{size}."
+        if gap < first.se:
+            return f"{size}, less than one standard error: the choice of model hardly matters."
+        return f"{size}, or {gap / first.se:.1f} standard errors: the choice of model matters."
+
+
+def _with_model(fit: Fit, model: str) -> Fit:
+    settings = fit.settings
+    if settings.model == model:
+        return fit
+    names = Population(FAMILIES[model], settings.population.mixed).names
+    shared: dict[str, Any] = {
+        kind: {name: value for name, value in getattr(settings, kind).items() if name in names}
+        for kind in ("start", "fixed", "bounds")
+    }
+    other = replace(settings, model=model, method="ML", optimizer="auto", **shared)
+    # Likelihoods compare only under one and the same instrument.
+    prepared = Prepared(observations_of(fit), fit.instrument)
+    return fit_lengths(fit.internals.lengths, other, prepared=prepared)
+
+
+def compare_models(fit: Fit) -> Comparison:
+    return Comparison(_with_model(fit, "ggamma"), _with_model(fit, "lognorm"))

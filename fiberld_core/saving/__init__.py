@@ -1,0 +1,1 @@
+"""Saved analyses. docs/saved-files.md describes the format."""

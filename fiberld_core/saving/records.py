@@ -1,0 +1,88 @@
+"""Results as plain JSON values, and back, without a refit."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fiberld_core.analysis import Analysis
+from fiberld_core.data.lengths import RawFigures
+from fiberld_core.data.observations import Instrument
+from fiberld_core.errors import finite_number, one_of, whole_number
+from fiberld_core.estimation.covariance import Covariance
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.reading.cores import Core, Sample
+from fiberld_core.results.estimates import STATISTICS, Estimate
+from fiberld_core.results.fit import Fit, Internals
+from fiberld_core.results.goodness import GoodnessOfFit
+from fiberld_core.results.notes import LEVELS, Note
+
+Record = dict[str, Any]
+
+
+def result_record(analysis: Analysis) -> Record:
+    record, internals = analysis.fit.to_dict(), analysis.fit.internals
+    del record["settings"]
+    resampled = analysis.bootstrap or {}
+    return record | {
+        "theta": internals.theta.tolist(),
+        "covariance": np.nan_to_num(internals.covariance.matrix).tolist(),
+        "flat": np.nan_to_num(internals.covariance.flat).tolist(),
+        "converged": bool(internals.converged),
+        "trace": internals.trace.tolist(),
+        "profile": analysis.profile,
+        "bootstrap": {name: asdict(own) for name, own in resampled.items()} or None,
+    }
+
+
+def _optional(value: object) -> float | None:
+    return None if value is None else finite_number("A result", value)
+
+
+def _numbers(record: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _optional(value) for name, value in record.items()}
+
+
+def _estimates(record: Mapping[str, Any], names: list[str]) -> dict[str, Estimate]:
+    return {one_of("A name", key, names): Estimate(**_numbers(own)) for key, own in record.items()}
+
+
+def _note(item: Mapping[str, Any]) -> Note:
+    level = one_of("A level", item["level"], LEVELS)
+    return Note(str(item["code"]), level, str(item["message"]), str(item["remedy"]))
+
+
+def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> Analysis:
+    names, statistics = list(settings.population.names), list(STATISTICS)
+    theta, matrix, flat, trace = (
+        np.array(record[key], dtype=float).reshape(shape)
+        for key, shape in {
+            "theta": len(names),
+            "covariance": (len(names), len(names)),
+            "flat": (-1, len(names)),
+            "trace": (-1, len(names)),
+        }.items()
+    )
+    tree, params = _estimates(record["tree"], statistics), _estimates(record["params"], names)
+    if "fiber_mean" not in tree or len(params) < len(names) or not np.isfinite(theta).all():
+        raise ValueError("incomplete result")
+    loglik, raw = _optional(record["loglik"]), _numbers(record["raw"])
+    fit = Fit(
+        settings=settings,
+        instrument=Instrument(**_numbers(record["instrument"])),
+        n=whole_number("n", record["n"]),
+        loglik=-math.inf if loglik is None else loglik,
+        params=params,
+        tree=tree,
+        raw=RawFigures(**{key: math.nan if own is None else own for key, own in raw.items()}),
+        goodness=record["goodness"] and GoodnessOfFit(**record["goodness"]),
+        notes=tuple(map(_note, record["notes"])),
+        internals=Internals(
+            sample.lengths, theta, Covariance(matrix, flat), bool(record["converged"]), trace
+        ),
+    )
+    ends, resampled = record["profile"], record["bootstrap"]
+    profile = ends and (_optional(ends[0]), _optional(ends[1]))
+    return Analysis(core, sample, fit, profile, resampled and _estimates(resampled, statistics))

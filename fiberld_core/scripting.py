@@ -1,0 +1,75 @@
+"""Files and whole trials, for Python scripts.
+
+The reader, pandas and joblib are imported on use, which keeps the start of every worker quick.
+"""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from fiberld_core.data.lengths import LengthClasses, as_lengths
+from fiberld_core.errors import DataError, Question, one_of
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.reading.cores import Core, Sample, screen
+from fiberld_core.reading.options import ReadOptions
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def _built(kind: type[Any], given: Mapping[str, Any]) -> Any:
+    for name in given:
+        one_of("An option", name, [field.name for field in fields(kind)])
+    return kind(**given)
+
+
+def read_lengths(
+    file: str | PathLike[str],
+    r: float = 2.5,
+    data_type: str = "ofa",
+    *,
+    resolution: float | str | None = "auto",
+    core: str | None = None,
+    **options: Any,
+) -> Sample:
+    """The usable `lengths` of a file in mm, with the `account` of every row.
+
+    `r`, `data_type` and `resolution` are those of the fit: they decide what is usable.
+    """
+    from fiberld_core.reading.reader import read
+    from fiberld_core.reading.source import Source
+
+    settings = Settings(data_type, r, resolution=resolution)
+    try:
+        reading = read(Source.at(Path(file)), _built(ReadOptions, options))
+        return screen(reading.core(core), settings)
+    except Question as question:
+        raise DataError(question.with_hint(f"{question.option}=")) from None
+
+
+def fled_batch(
+    cores: Mapping[Any, ArrayLike | LengthClasses], *, n_jobs: int | None = None, **settings: Any
+) -> "DataFrame":
+    """One row for each named core, fitted with the keyword arguments of `fled`.
+
+    The work runs on whichever backend `joblib.parallel_config` has chosen.
+    """
+    from fiberld_core.output.trial_tables import results_table
+    from fiberld_core.trial.fitting import fit_cores
+    from fiberld_core.trial.outcomes import Trial
+
+    def core(name: str, lengths: ArrayLike | LengthClasses) -> Core:
+        try:
+            return Core.of(name, as_lengths(lengths))
+        except DataError as error:
+            return Core.unreadable(name, str(error))
+
+    if not isinstance(cores, Mapping) or not cores:
+        raise DataError("cores must be a dict from each core's name to its lengths, and not empty.")
+    checked = _built(Settings, settings)
+    named = [core(str(name), lengths) for name, lengths in cores.items()]
+    return results_table(Trial(checked, tuple(fit_cores(named, checked, n_jobs))))

@@ -1,0 +1,110 @@
+"""A simulated stand of cells with a borer in it, for teaching."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fiberld_core.arrays import Array
+from fiberld_core.model.borer import Cells, standing_cells
+from fiberld_core.model.measurement import MEASUREMENTS
+from fiberld_core.model.population import Parameters, Population
+from fiberld_core.model.scales import Distribution
+from fiberld_core.model.tree import tree_values
+from fiberld_core.model.wood import MIXED_WOOD, Wood
+from fiberld_core.reading.cores import Core
+
+SAMPLE_CELLS = 3000
+_STAND_CELLS, _SCENE_CELLS = 40_000, 110
+EXAMPLE_PARAMETERS = {
+    "eps": 0.3,
+    **{"b_fines": 0.1, "d_fines": 1.0, "k_fines": 2.0},
+    **{"b_fibers": 2.4, "d_fibers": 3.3, "k_fibers": 1.5},
+    **{"mu_fines": -1.8, "sigma_fines": 0.8, "mu_fibers": 0.9, "sigma_fibers": 0.25},
+}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One of the paper's four populations: lengths from the geometry, and their formula."""
+
+    title: str
+    lengths: Array
+    distribution: Distribution
+    scale: str
+
+
+@dataclass(frozen=True)
+class Lesson:
+    wood: Wood
+    diameter: float
+    seed: int = 0
+
+    @cached_property
+    def theta(self) -> Array:
+        return self.wood.theta(MIXED_WOOD, self.diameter / 2)
+
+    def _cells(self, count: int, patch: tuple[float, float]) -> Cells:
+        rng = np.random.default_rng(self.seed)
+        return standing_cells(MIXED_WOOD, self.theta, count, self.diameter / 2, patch, rng)
+
+    @property
+    def view(self) -> float:
+        """Half the side of the square that shows the core and whole fibers."""
+        return max(0.68 * self.diameter, 0.8 * self.wood.fiber_mean)
+
+    @property
+    def longest_shown(self) -> float:
+        return self.wood.fiber_mean + 3.5 * self.wood.fiber_sd
+
+    @cached_property
+    def scene(self) -> Cells:
+        """Few enough cells to draw."""
+        return self._cells(_SCENE_CELLS, (self.view, self.view))
+
+    @cached_property
+    def stand(self) -> Cells:
+        """Tall enough to hold every fiber that could reach the core."""
+        longest = self.wood.fiber_mean + 6 * self.wood.fiber_sd
+        return self._cells(_STAND_CELLS, (self.diameter / 2, (self.diameter + longest) / 2))
+
+    def stages(self) -> list[Stage]:
+        stand, radius = self.stand, self.diameter / 2
+        mixed = Distribution(MIXED_WOOD, self.theta, MEASUREMENTS["ofa"](radius))
+        fibers = Distribution(
+            Population(MIXED_WOOD.family, mixed=False),
+            self.theta[MIXED_WOOD.parts["fibers"]],
+            MEASUREMENTS["microscopy"](radius),
+        )
+        return [
+            Stage("In the tree", stand.length, mixed, "tree"),
+            Stage("Touched by the core", stand.length[stand.fate > 0], mixed, "uncut.core"),
+            Stage("As the analyser sees them", stand.measured("ofa"), mixed, "core"),
+            Stage("Uncut, under the microscope", stand.measured("microscopy"), fibers, "core"),
+        ]
+
+    def naive_means(self) -> dict[str, float]:
+        """What a plain average gives as one error after another is let in."""
+        stand = self.stand
+        fibers = (stand.fate > 0) & ~stand.is_fine
+        return {
+            "Length bias": float(stand.length[fibers].mean()),
+            "Cutting": float(stand.length_in_core[fibers].mean()),
+            "Fines": float(stand.measured("ofa").mean()),
+        }
+
+    def sample(self) -> Core:
+        return Core.of("Simulated core", self.stand.measured("ofa")[:SAMPLE_CELLS])
+
+    def truth(self) -> dict[str, float]:
+        return tree_values(MIXED_WOOD, self.theta, self.diameter / 2)
+
+
+def explored(
+    population: Population, par: Parameters, data_type: str, diameter: float
+) -> tuple[Distribution, dict[str, float]]:
+    """The distribution that the paper's parameters give, and its statistics in the tree."""
+    theta, measurement = population.theta_from(par), MEASUREMENTS[data_type](diameter / 2)
+    return Distribution(population, theta, measurement), tree_values(
+        population, theta, diameter / 2
+    )

@@ -1,0 +1,1 @@
+"""Many cores fitted with the same settings."""

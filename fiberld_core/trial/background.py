@@ -1,0 +1,66 @@
+"""A trial that runs on its own thread, so that it outlives whatever the page does."""
+
+import logging
+import threading
+import time
+
+from fiberld_core.trial.fitting import fit_cores
+from fiberld_core.trial.outcomes import NOT_RUN, Trial, status_of
+
+
+class Pace:
+    """Progress and time left. The first core is not timed: it waits for the workers to start."""
+
+    def __init__(self, total: int, done: int = 0) -> None:
+        self.total, self.done = total, done
+        self._first: tuple[int, float] | None = None
+
+    def step(self) -> None:
+        self.done += 1
+        self._first = self._first or (self.done, time.monotonic())
+
+    def __str__(self) -> str:
+        count = f"{self.done:,} of {self.total:,} cores"
+        if not self._first or self.done < self._first[0] + 3 or self.done == self.total:
+            return count
+        each = (time.monotonic() - self._first[1]) / (self.done - self._first[0])
+        seconds = each * (self.total - self.done)
+        left = f"{seconds / 60:.0f} min" if seconds > 90 else f"{max(seconds, 1):.0f} s"
+        return f"{count}, about {left} left"
+
+
+class BackgroundRun:
+    """Fits those cores of a trial that have not been run."""
+
+    def __init__(self, trial: Trial, n_jobs: int = -1) -> None:
+        self._start, self._outcomes = trial, list(trial.outcomes)
+        self._todo = [i for i, own in enumerate(trial.outcomes) if status_of(own) == NOT_RUN]
+        self.pace = Pace(len(trial.outcomes), len(trial.outcomes) - len(self._todo))
+        self.cancelled = False
+        self.problem: str | None = None
+        self._thread = threading.Thread(target=self._work, args=(n_jobs,), daemon=True)
+        self._thread.start()
+
+    def _work(self, n_jobs: int) -> None:
+        cores = [self._outcomes[index].core for index in self._todo]
+        try:
+            outcomes = fit_cores(cores, self._start.settings, n_jobs, lambda: self.cancelled)
+            for outcome, index in zip(outcomes, self._todo, strict=False):
+                self._outcomes[index] = outcome
+                self.pace.step()
+        except Exception:
+            logging.getLogger(__name__).exception("A trial's workers stopped")
+            self.problem = (
+                "The workers stopped, perhaps for lack of memory. What had finished is kept: "
+                "continue the run."
+            )
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def finished(self, wait: float = 0.0) -> bool:
+        self._thread.join(wait)
+        return not self._thread.is_alive()
+
+    def trial(self) -> Trial:
+        return Trial(self._start.settings, tuple(self._outcomes), self._start.remarks)

@@ -1,0 +1,60 @@
+"""Fitting many cores through joblib, on whichever backend the caller has chosen."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from joblib import Parallel, delayed
+
+from fiberld_core.analysis import joined
+from fiberld_core.data.lengths import Lengths
+from fiberld_core.errors import FiberLDError
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.fitting import fit_lengths
+from fiberld_core.reading.cores import Core, Sample, screen
+from fiberld_core.results.fit import Fit
+from fiberld_core.trial.outcomes import Outcome, Unfitted
+
+
+def _attempt(lengths: Lengths | str, settings: Settings) -> Fit | str:
+    """The fit, or why there is none. A core that has already failed passes through in its turn."""
+    if isinstance(lengths, str):
+        return lengths
+    try:
+        return fit_lengths(lengths, settings)
+    except FiberLDError as error:
+        return str(error)
+    except Exception as error:
+        logging.getLogger(__name__).debug("A fit broke down", exc_info=True)
+        return f"The fit broke down ({type(error).__name__}: {error}). Try the other model."
+
+
+def fit_cores(
+    cores: Iterable[Core],
+    settings: Settings,
+    n_jobs: int | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Iterator[Outcome]:
+    """Outcomes in the order of the cores. Once cancelled, only those under way still come."""
+    under_way: deque[tuple[Core, Sample | None]] = deque()
+
+    def tasks() -> Iterator[Any]:
+        for core in cores:
+            if cancelled():
+                return
+            try:
+                sample = screen(core, settings)
+            except FiberLDError as error:
+                under_way.append((core, None))
+                yield delayed(_attempt)(str(error), settings)
+            else:
+                under_way.append((core, sample))
+                yield delayed(_attempt)(sample.lengths, settings)
+
+    for result in Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)(tasks()):
+        core, sample = under_way.popleft()
+        if sample and isinstance(result, Fit):
+            yield joined(core, sample, result)
+        else:
+            yield Unfitted(core, "failed", str(result))

@@ -1,0 +1,42 @@
+"""What a command-line run has finished, kept on disk so that a killed run can go on."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from fiberld_core.analysis import Analysis
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.reading.cores import Core, screen
+from fiberld_core.saving.records import Record, restored, result_record
+from fiberld_core.version import __version__
+
+
+class Journal:
+    """One line a fitted core, under a digest of its data and the settings."""
+
+    def __init__(self, path: Path, settings: Settings) -> None:
+        self.path, self._settings = path, settings
+        self._setup = json.dumps([__version__, settings.to_dict()]).encode()
+        self._records: dict[str, Record] = {}
+        for line in path.read_bytes().splitlines() if path.exists() else []:
+            try:
+                key, record = json.loads(line)
+                self._records[key] = record
+            except (ValueError, TypeError):
+                continue  # cut short by the kill; that core is fitted again
+
+    def _key(self, core: Core) -> str:
+        digest = hashlib.sha256(self._setup + json.dumps(core.name).encode())
+        for array in (core.values, core.reasons, core.lines, *(core.edges or ())):
+            digest.update(array.tobytes())
+        return digest.hexdigest()
+
+    def recall(self, core: Core) -> Analysis | None:
+        record = self._records.pop(self._key(core), None) if self._records else None
+        if record is None:
+            return None
+        return restored(record, core, screen(core, self._settings), self._settings)
+
+    def add(self, analysis: Analysis) -> None:
+        with self.path.open("a", encoding="ascii") as file:
+            file.write("\n" + json.dumps([self._key(analysis.core), result_record(analysis)]))

@@ -1,0 +1,58 @@
+"""A trial's results: every core has an outcome, whatever became of it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+from fiberld_core.analysis import Analysis
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.reading.cores import Core
+
+NOT_RUN = "not run"
+
+
+@dataclass(frozen=True, eq=False)
+class Unfitted:
+    core: Core
+    status: str = NOT_RUN
+    reason: str = "The run was stopped before this core."
+
+
+Outcome = Analysis | Unfitted
+
+
+def status_of(outcome: Outcome) -> str:
+    return outcome.status if isinstance(outcome, Unfitted) else outcome.fit.status
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    settings: Settings
+    outcomes: tuple[Outcome, ...]
+    remarks: tuple[str, ...] = ()
+
+    @cached_property
+    def ranked(self) -> list[Analysis]:
+        """The cores with a usable answer, longest fibers first."""
+        usable = [
+            outcome
+            for outcome in self.outcomes
+            if isinstance(outcome, Analysis)
+            and outcome.fit.status != "failed"
+            and outcome.fit.tree["fiber_mean"].estimate is not None
+        ]
+        return sorted(usable, key=lambda own: -(own.fit.tree["fiber_mean"].estimate or 0.0))
+
+    @cached_property
+    def traits(self) -> list[str]:
+        return list(dict.fromkeys(name for own in self.outcomes for name in own.core.traits))
+
+    @cached_property
+    def tally(self) -> Counter[str]:
+        return Counter(map(status_of, self.outcomes))
+
+    @property
+    def headline(self) -> str:
+        statuses = [name for name in ("ok", "caution", "failed", NOT_RUN) if self.tally[name]]
+        counts = ", ".join(f"{self.tally[name]:,} {name}" for name in statuses)
+        return f"{len(self.outcomes):,} core{'s' * (len(self.outcomes) != 1)}: {counts}."
