@@ -1,0 +1,1 @@
+"""The pages of the dashboard. main.py is the script that Streamlit runs."""

@@ -1,0 +1,102 @@
+"""Loading one core, and saying how it was taken and measured."""
+
+import streamlit as st
+
+from fiberld_core.data.lengths import raw_figures
+from fiberld_core.errors import FiberLDError, Question
+from fiberld_core.estimation.preparation import Prepared
+from fiberld_core.output import wording
+from fiberld_core.output.fit_figures import data_figure
+from fiberld_core.output.tables import raw_table
+from fiberld_core.reading.account import Account
+from pages.shared import display
+from pages.shared.reading_widgets import ReadingControls
+from pages.shared.results import sample_buttons
+from pages.shared.settings_widgets import instrument_controls, measuring_controls
+from pages.shared.state import take_upload
+from pages.shared.workspace import Workspace, workspace
+
+
+def load(space: Workspace, name: str, content: bytes, is_own_file: bool) -> None:
+    try:
+        space.load(name, content, is_own_file)
+    except FiberLDError as error:
+        kept = "" if space.is_empty else " The data loaded before are still here."
+        display.notice("failed", f"{name}: {error}{kept}")
+
+
+def sources(space: Workspace) -> None:
+    upload, paste = st.tabs(["Upload a file", "Paste numbers"])
+    with upload:
+        label = "Cell lengths as CSV, text, Excel, OpenDocument or R data"
+        for file in take_upload(label, "lengths"):
+            load(space, file.name, file.getvalue(), is_own_file=True)
+    with paste, st.form("paste", border=False):
+        text = st.text_area("One length a line, or columns copied from Excel")
+        if st.form_submit_button("Use these numbers"):
+            load(space, "Pasted numbers", text.encode(errors="replace"), is_own_file=False)
+
+
+def reading_controls(space: Workspace) -> bool:
+    """Whether the file could be read."""
+    question, reading, problem = None, None, None
+    try:
+        reading = space.reading()
+        space.core()
+    except Question as asked:
+        question = asked
+    except FiberLDError as error:
+        problem = error
+        display.notice("failed", str(error))
+    if space.source:
+        names = [core.name for core in reading.cores] if reading else []
+        controls = ReadingControls(space.options, space.source, names if len(names) > 1 else [])
+        controls.draw(question, reading.unit if reading else None)
+    return not (question or problem)
+
+
+def show_account(account: Account) -> None:
+    level = "caution" if account.left_out else "ok"
+    display.notice(level, f"{account.headline}.", account.sentences()[1:])
+
+
+def show_sample(space: Workspace) -> None:
+    try:
+        sample, prepared = space.sample()
+    except FiberLDError as error:
+        display.notice("failed", str(error))
+        return
+    show_account(sample.account)
+    if isinstance(prepared, Prepared):
+        if st.button("Fit these lengths →", type="primary"):
+            st.switch_page("fit.py")
+        display.chart(data_figure(prepared.observations, prepared.instrument.resolution), "data")
+        display.aside(
+            f"Borer: {wording.borer(space.form.measuring())}.",
+            f"Instrument: {wording.instrument_text(prepared.instrument)}.",
+        )
+    else:
+        display.notice("failed", str(prepared))
+    display.table(raw_table(raw_figures(sample.lengths)))
+
+
+space = workspace()
+st.title("Data", anchor=False)
+choices, outcome = st.columns(2, gap="large")
+with choices:
+    sources(space)
+    measuring_controls(space.form)
+    with st.expander("Rounding and detection limit of the instrument"):
+        instrument_controls(space.form)
+    if not space.is_empty:
+        with st.expander("Use a sample instead"):
+            sample_buttons()
+with outcome:
+    if space.is_empty:
+        display.notice("info", "Load the cell lengths of one core, in mm or µm, or try a sample.")
+        sample_buttons()
+        st.page_link("trial.py", label="Many cores? Fit them as a trial →")
+    else:
+        display.lead(space.source.name if space.source else space.core().name)
+        if reading_controls(space):
+            show_sample(space)

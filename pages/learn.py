@@ -1,0 +1,50 @@
+"""Teaching the method with a virtual borer. It needs no data."""
+
+import streamlit as st
+
+from fiberld_core.output.teaching_figures import borer_figure, stage_figure
+from fiberld_core.teaching import Lesson
+from pages.shared import display
+from pages.shared.explorer import density_explorer
+from pages.shared.guided_path import guided_path
+from pages.shared.wood_widgets import diameter_slider, preset_buttons, wood_sliders
+
+VIEWS = ["Virtual borer", "Guided path", "Density explorer"]
+
+
+def virtual_borer(lesson: Lesson) -> None:
+    borer, populations = st.columns([2, 3], gap="medium")
+    with borer:
+        display.chart(borer_figure(lesson), "borer")
+    with populations, st.grid(2, min_column_width=260, gap="xsmall"):
+        for index, stage in enumerate(lesson.stages()):
+            display.chart(stage_figure(stage, lesson.longest_shown), f"population_{index}")
+    st.caption(
+        "Each line is a cell standing in the wood, and the circle is the core, seen end on. Rings "
+        "mark the fines, the short cells. The histograms count simulated cells that were placed at "
+        "random and cut. The curves come from the method's formulas alone."
+    )
+
+
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    st.title("Learn", anchor=False, width="content")
+    view = st.segmented_control(
+        "View",
+        VIEWS,
+        default=VIEWS[0],
+        required=True,
+        key="view",
+        bind="query-params",
+        label_visibility="collapsed",
+    )
+    if view != VIEWS[2]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            preset_buttons()
+if view == VIEWS[2]:
+    density_explorer()
+else:
+    with st.grid(5, min_column_width=150, gap="medium"):
+        diameter = diameter_slider()
+        lesson = Lesson(wood_sliders(), diameter)
+    (virtual_borer if view == VIEWS[0] else guided_path)(lesson)
+st.caption("The address of this page holds your settings: copy it to hand them to a class.")

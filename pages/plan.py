@@ -1,0 +1,59 @@
+"""How precise a study will be, and how many cells it needs."""
+
+from typing import Any
+
+import streamlit as st
+
+from fiberld_core.data.observations import Instrument
+from fiberld_core.output import planning_output, wording
+from fiberld_core.planning import compare_designs
+from pages.shared import display
+from pages.shared.wood_widgets import diameter_slider, preset_buttons, wood_sliders
+
+DATA_TYPES = {label: name for name, label in wording.DATA_TYPES.items()}
+
+
+def linked(key: str) -> dict[str, Any]:
+    return {"key": key, "bind": "query-params"}
+
+
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    st.title("Plan a study", anchor=False, width="content")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        preset_buttons()
+with st.grid(5, min_column_width=150, gap="medium"):
+    diameter = diameter_slider()
+    wood = wood_sliders()
+    data_type = DATA_TYPES[st.selectbox("Measured with", list(DATA_TYPES), **linked("instrument"))]
+    cells = st.number_input("Cells per core", 30, 10_000_000, 3000, 100, **linked("n"))
+    wanted = st.number_input(
+        "Wanted precision (± mm)",
+        0.005,
+        1.0,
+        0.05,
+        0.01,
+        format="%g",
+        help="Half the width of the 95 % interval of the mean fiber length.",
+        **linked("wanted"),
+    )
+    step, limit = (
+        st.number_input(label, 0.0, 0.4, 0.0, 0.05, "%g", help="0 for none.", **linked(key))
+        for key, label in {
+            "rounding": "OFA rounding (mm)",
+            "limit": "OFA detection limit (mm)",
+        }.items()
+    )
+
+designs = compare_designs(wood, diameter, Instrument(limit or None, step or None))
+own = next(d for d in designs if (d.diameter, d.data_type) == (diameter, data_type))
+display.lead(planning_output.plan_sentence(own, cells, wanted))
+table, picture = st.columns(2, gap="large")
+with table:
+    display.table(planning_output.designs_table(designs, cells, wanted))
+    st.caption(
+        "Precision is half the width of the 95 % interval of one core's mean fiber length, with "
+        "the generalized gamma model. It leaves out how much a tree varies from core to core. A "
+        "microscope counts uncut fibers only; an OFA counts every piece, and the fines."
+    )
+with picture:
+    display.chart(planning_output.precision_figure(designs, wanted), "precision")

@@ -1,0 +1,80 @@
+"""Showing text, tables and figures.
+
+Streamlit reads its messages as Markdown. These helpers escape instead, so that the names of
+files, columns and cores show as typed.
+"""
+
+from collections.abc import Callable, Iterable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from fiberld_core.output.html_table import html_table
+from fiberld_core.output.wording import CREDIT, SOFTWARE
+from pages.shared.form import Form
+from pages.shared.state import remembered
+
+_MOST_DETAILS = 12
+
+
+def apply_style() -> None:
+    st.html(Path(__file__).with_name("style.css"))
+
+
+def notice(level: str, text: str, details: Iterable[str] = ()) -> None:
+    """`level` is ok, info, caution or failed."""
+    listed = list(details)
+    if len(listed) > _MOST_DETAILS:
+        listed[_MOST_DETAILS - 1 :] = [f"… and {len(listed) - _MOST_DETAILS + 1:,} more."]
+    items = "".join(f"<li>{escape(detail)}</li>" for detail in listed)
+    body = f"<p>{escape(text)}</p>" + (f"<ul>{items}</ul>" if items else "")
+    role = "alert" if level == "failed" else "status"
+    st.html(f'<div class="notice {level}" role="{role}">{body}</div>')
+
+
+def lead(text: str) -> None:
+    st.html(f'<p class="lead">{escape(text)}</p>')
+
+
+def aside(*lines: str) -> None:
+    st.html("".join(f'<p class="aside">{escape(line)}</p>' for line in lines))
+
+
+def table(frame: pd.DataFrame) -> None:
+    st.html(f'<div class="table">{html_table(frame)}</div>')
+
+
+def progress_in(slot: Any, text: str) -> Callable[[float], None]:
+    def show(share: float) -> None:
+        slot.progress(share, text)
+
+    return show
+
+
+def _image_form() -> Form:
+    return remembered("images", lambda: Form("images", format="png"))
+
+
+def chart(figure: go.Figure, key: str, **options: Any) -> Any:
+    kind = _image_form()["format"]
+    image = {"format": kind, "filename": f"fiberld_{key}", "scale": 3 if kind == "png" else 1}
+    config = {
+        "displaylogo": False,
+        "toImageButtonOptions": image,
+        "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+    }
+    return st.plotly_chart(figure, key=key, config=config, **options)
+
+
+def footer() -> None:
+    st.divider()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = "The camera icon on a plot saves it as"
+        st.caption(label, width="content")
+        formats = {"png": "PNG", "svg": "SVG"}
+        _image_form().buttons("format", label, formats, label_visibility="collapsed")
+    aside(f"{SOFTWARE}. {CREDIT}")

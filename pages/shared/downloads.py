@@ -1,0 +1,64 @@
+"""Download buttons, for one core and for a trial. Files are made only when asked for."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from fiberld_core.output import exports
+from fiberld_core.output.snippet import LENGTHS_FILE
+from fiberld_core.output.style import PlotStyle
+from fiberld_core.saving.archive import SUFFIX, save
+from fiberld_core.trial.outcomes import Trial
+from pages.shared.form import Form
+from pages.shared.state import remembered
+
+_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "html": "text/html",
+}
+
+
+def _button(label: str, name: str, make: Callable[[], bytes]) -> None:
+    kind = _TYPES.get(name.rpartition(".")[2], "application/octet-stream")
+    st.download_button(label, make, name, kind, on_click="ignore")
+
+
+def _stem(work: exports.Work) -> str:
+    name = "trial" if isinstance(work, Trial) else work.core.name
+    return re.sub(r"[^\w-]+", "_", name).strip("_-")[:60] or "core"
+
+
+def table_downloads(work: exports.Work) -> None:
+    form, stem = remembered("csv", lambda: Form("csv", european=False)), _stem(work)
+    european = form["european"]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        _button("Excel workbook", f"{stem}_results.xlsx", partial(exports.workbook, work))
+        _button("Results as CSV", f"{stem}_results.csv", partial(exports.csv, work, european))
+        _button("Curves as CSV", f"{stem}_curves.csv", partial(exports.curves_csv, work, european))
+        words = "For Excel in countries that write 2,5 instead of 2.5."
+        form.field(st.toggle, "european", "CSV with semicolons and decimal commas", help=words)
+
+
+def all_downloads(work: exports.Work, style: PlotStyle | None = None) -> None:
+    with st.container(border=True):
+        st.markdown("**Tables.** Every statistic with its unit, standard error and interval.")
+        table_downloads(work)
+    report, saved = st.columns(2, border=True)
+    with report:
+        st.markdown("**Report.** One page that opens in any browser, offline, and prints well.")
+        _button("HTML report", f"{_stem(work)}_report.html", partial(exports.report, work, style))
+    with saved:
+        st.markdown("**Analysis.** Data, settings and results, to reopen on the Start page.")
+        _button("Save the analysis", _stem(work) + SUFFIX, partial(save, work))
+
+
+def python_script(work: exports.Work, code: str, needs_lengths: bool) -> None:
+    st.code(code, "python")
+    if needs_lengths:
+        st.caption("Run it in the folder to which you save the lengths.")
+        _button(f"Download {LENGTHS_FILE}", LENGTHS_FILE, partial(exports.lengths_csv, work))
+    else:
+        st.caption("Run it in the folder that holds your file.")

@@ -1,0 +1,59 @@
+"""The Learn page's density explorer, for any parameters."""
+
+import streamlit as st
+
+from fiberld_core.errors import SettingsError, typed_number
+from fiberld_core.model.families import FAMILIES
+from fiberld_core.model.population import Population
+from fiberld_core.output import wording
+from fiberld_core.output.style import PlotStyle
+from fiberld_core.output.teaching_figures import explorer_figure
+from fiberld_core.teaching import EXAMPLE_PARAMETERS, explored
+from pages.shared import display
+from pages.shared.wood_widgets import diameter_slider
+
+# The data type, and whether there are fines.
+_CELLS = {
+    "Fibers and fines, OFA": ("ofa", True),
+    "Fibers alone, OFA": ("ofa", False),
+    "Fibers alone, microscope": ("microscopy", False),
+}
+_MODELS = {family.label: family for family in FAMILIES.values()}
+
+
+def _parameters(population: Population) -> dict[str, str]:
+    with st.grid(3, min_column_width=100):
+        return {
+            name: st.text_input(
+                name,
+                str(EXAMPLE_PARAMETERS[name]),
+                key=name,
+                bind="query-params",
+                help=wording.meaning(name),
+            )
+            for name in sorted(population.names, key=lambda name: name == "eps")
+        }
+
+
+def density_explorer() -> None:
+    controls, picture = st.columns([2, 3], gap="large")
+    with controls:
+        cells = st.selectbox("Cells", list(_CELLS), key="cells", bind="query-params")
+        model = st.radio("Model", list(_MODELS), horizontal=True, key="model", bind="query-params")
+        data_type, mixed = _CELLS[cells]
+        population = Population(_MODELS[model], mixed)
+        typed = _parameters(population)
+        diameter = diameter_slider()
+        log_x = st.toggle("Log length axis", key="log", bind="query-params")
+    with picture:
+        try:
+            values = {name: typed_number(name, text) for name, text in typed.items()}
+            distribution, tree = explored(population, values, data_type, diameter)
+        except SettingsError as error:
+            display.notice("failed", str(error))
+            return
+        mean, sd = (wording.millimetres(tree[name]) for name in ("fiber_mean", "fiber_sd"))
+        display.lead(f"In the tree these fibers average {mean}, with an SD of {sd}.")
+        display.chart(explorer_figure(distribution, PlotStyle(log_x=log_x)), "explorer")
+        for label, sentence in wording.SCALE_WORDS.values():
+            st.caption(f"**{label} scale.** {sentence}")

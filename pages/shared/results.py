@@ -1,0 +1,81 @@
+"""What the pages that show one core's result have in common."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from fiberld_core.analysis import Analysis
+from fiberld_core.errors import FiberLDError, Question
+from fiberld_core.output import wording
+from fiberld_core.results.fit import Fit
+from fiberld_core.samples import sample_cores
+from pages.shared import display
+from pages.shared.workspace import Workspace, workspace
+
+
+def sample_buttons() -> None:
+    with st.grid(2, min_column_width=190):
+        for sample in sample_cores():
+            load = workspace().load_sample
+            st.button(sample.title, on_click=load, args=(sample,), width="stretch", key=sample.file)
+    st.caption("The samples are simulated, so their true values are known.")
+
+
+def has_data(space: Workspace) -> bool:
+    """Offers some if there are none."""
+    if space.is_empty:
+        display.notice("info", "There are no data yet. Try a sample, or load your own.")
+        with st.container(width=560):
+            sample_buttons()
+        st.page_link("data.py", label="Load my own data →")
+    return not space.is_empty
+
+
+def current_analysis(space: Workspace) -> Analysis | None:
+    """Fits if need be. Without a result, says why."""
+    slot = st.empty()
+    try:
+        if space.is_fitted:
+            return space.analysis()
+        settings = space.form.settings()
+        if (settings.method, settings.optimizer) != ("ML", "auto"):
+            slot.progress(0.0, "Fitting…")
+        analysis = space.analysis(display.progress_in(slot, "Fitting…"))
+        slot.empty()
+        return analysis
+    except FiberLDError as error:
+        with slot.container():
+            display.notice("caution" if isinstance(error, Question) else "failed", str(error))
+            st.page_link("data.py", label="← Data")
+        return None
+
+
+def headline_figures(fit: Fit, truth: Mapping[str, float] | None) -> None:
+    cards = {
+        "fiber_mean": ("Mean fiber length", "In the standing tree, corrected for the borer."),
+        "fiber_sd": ("Spread (SD)", "Two in three fibers lie within this distance of the mean."),
+        "fines_share": ("Share of fines", "Fines are short cells, such as ray cells. By number."),
+    }
+    with st.grid(2, min_column_width=150, gap="xsmall"):
+        for name, (label, words) in cards.items():
+            if name in fit.tree and fit.status != "failed":
+                own, is_share = fit.tree[name], name == "fines_share"
+                written = wording.percent if is_share else wording.millimetres
+                known = [f"Truth: {written(truth[name])}"] if truth and name in truth else []
+                with st.container(border=True, gap=None, height="stretch"):
+                    st.metric(label, written(own.estimate), help=words)
+                    display.aside(wording.interval(own, is_share), *known)
+        with st.container(border=True, gap=None, height="stretch"):
+            words = "The plain average of the measured lengths, without any correction."
+            st.metric("Raw mean of the file", wording.millimetres(fit.raw.mean), help=words)
+            display.aside(f"{fit.n:,} cells, uncorrected")
+
+
+def verdict(fit: Fit) -> None:
+    warnings = [str(note) for note in fit.notes if note.level != "info"]
+    display.notice(fit.status, wording.VERDICTS[fit.status], warnings)
+
+
+def remarks(fit: Fit) -> None:
+    if notes := [str(note) for note in fit.notes if note.level == "info"]:
+        display.notice("info", "Good to know", notes)

@@ -1,0 +1,98 @@
+"""The settings of a fit as the fields of a form, and back."""
+
+from typing import Any
+
+from fiberld_core.errors import SettingsError
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.results.fit import Fit
+from pages.shared.form import Form
+
+BORERS = {"5": "5 mm", "12": "12 mm", "other": "Other"}
+INSTRUMENT = {"resolution": "Rounding step", "min_length": "Detection limit"}
+CONSTRAINTS = {
+    "start": "Start",
+    "fixed": "Fixed at",
+    "lower": "Lower bound",
+    "upper": "Upper bound",
+}
+_PLAIN = ("data_type", "model", "method", "optimizer", "gradient", "tail_limit", "seed")
+
+
+def _text(value: float | None) -> str:
+    return "" if value is None else repr(value).removesuffix(".0")
+
+
+def _fields(settings: Settings) -> dict[str, Any]:
+    diameter = _text(2 * settings.r)
+    values = {name: getattr(settings, name) for name in _PLAIN}
+    values |= {"borer": diameter if diameter in BORERS else "other", "diameter": diameter}
+    for name in INSTRUMENT:
+        given = getattr(settings, name)
+        mode = "auto" if given == "auto" else "given" if given else "none"
+        values |= {f"{name}.mode": mode, name: _text(given) if mode == "given" else ""}
+    for kind in ("start", "fixed"):
+        values |= {f"{kind}.{name}": _text(own) for name, own in getattr(settings, kind).items()}
+    for name, (low, high) in settings.bounds.items():
+        values |= {f"lower.{name}": _text(low), f"upper.{name}": _text(high)}
+    return values
+
+
+class SettingsForm(Form):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, **_fields(Settings()))
+
+    def adopt(self, settings: Settings) -> None:
+        self.reset(_fields(settings))
+
+    @property
+    def allows_sem(self) -> bool:
+        return (self["model"], self["data_type"]) == ("lognorm", "ofa")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return Settings(self["data_type"], model=self["model"]).population.names
+
+    def _required(self, name: str, label: str) -> float:
+        value = self.number(name, label)
+        if value is None:
+            raise SettingsError(f"{label} is empty. Type it in mm.")
+        return value
+
+    def _measuring(self) -> dict[str, Any]:
+        label = "The borer's diameter"
+        other = self["borer"] == "other"
+        diameter = self._required("diameter", label) if other else float(self["borer"])
+        if not 0.2 <= diameter <= 100:
+            raise SettingsError(f"{label} must be from 0.2 to 100 mm, not {diameter:g}.")
+        values = {"data_type": self["data_type"], "r": diameter / 2}
+        for name, words in INSTRUMENT.items():
+            mode = self[f"{name}.mode"]
+            usual = "auto" if mode == "auto" else None
+            values[name] = (
+                self._required(name, f"The {words.lower()}") if mode == "given" else usual
+            )
+        return values
+
+    def measuring(self) -> Settings:
+        """Only how the core was taken and measured."""
+        return Settings(**self._measuring())
+
+    def settings(self) -> Settings:
+        typed: dict[str, Any] = {
+            kind: {name: self.number(f"{kind}.{name}", f"{name} ({label})") for name in self.names}
+            for kind, label in CONSTRAINTS.items()
+        }
+        ends = {name: (typed["lower"][name], typed["upper"][name]) for name in self.names}
+        values = {name: self[name] for name in _PLAIN} | self._measuring()
+        values["method"] = self["method"] if self.allows_sem else "ML"
+        bounds = {name: pair for name, pair in ends.items() if pair != (None, None)}
+        return Settings(**values, start=typed["start"], fixed=typed["fixed"], bounds=bounds)
+
+    def clear_constraints(self) -> None:
+        self.update({key: "" for key in self.values if key.partition(".")[0] in CONSTRAINTS})
+
+    def start_from(self, fit: Fit) -> None:
+        for name, own in fit.params.items():
+            # Rounding must not carry a value across its bound.
+            exact = own.estimate is None or name in fit.settings.bounds
+            self.update({f"start.{name}": _text(own.estimate) if exact else f"{own.estimate:.7g}"})

@@ -1,0 +1,102 @@
+"""Widgets for the settings of a fit."""
+
+from typing import Any
+
+import streamlit as st
+
+from fiberld_core.estimation.settings import OPTIMIZER_NAMES, R_TAIL_LIMIT
+from fiberld_core.model.families import FAMILIES
+from fiberld_core.output import wording
+from fiberld_core.results.fit import Fit
+from pages.shared import display
+from pages.shared.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SettingsForm
+
+_MODES = {"auto": "Recognise from the data", "none": "None", "given": "I know it"}
+_INSTRUMENT_HELP = {
+    "resolution": "The step to which the instrument rounds its lengths, such as 0.01 mm.",
+    "min_length": "The shortest length that the instrument records, such as 0.2 mm.",
+}
+
+
+def measuring_controls(form: SettingsForm) -> None:
+    borer, data_type = st.columns(2)
+    with borer:
+        label = "Borer diameter (all the way across the core)"
+        form.choice(st.radio, "borer", label, BORERS, horizontal=True)
+        if form["borer"] == "other":
+            form.text("diameter", "Diameter in mm (not the radius)")
+    with data_type:
+        captions = ["All cells, cut or not, fines too", "Uncut fibers only"]
+        form.choice(st.radio, "data_type", "Measured with", wording.DATA_TYPES, captions=captions)
+
+
+def instrument_controls(form: SettingsForm) -> None:
+    for column, (name, label) in zip(st.columns(2), INSTRUMENT.items(), strict=True):
+        with column:
+            form.choice(st.selectbox, f"{name}.mode", label, _MODES, help=_INSTRUMENT_HELP[name])
+            if form[f"{name}.mode"] == "given":
+                form.text(name, f"{label} in mm")
+
+
+def model_control(form: SettingsForm) -> None:
+    labels = {name: family.label for name, family in FAMILIES.items()}
+    words = (
+        "The shape assumed for the lengths. The generalized gamma can lean either way, and suits "
+        "most woods. The lognormal is simpler, and always leans to the right."
+    )
+    form.choice(st.radio, "model", "Model", labels, horizontal=True, help=words)
+
+
+def expert_controls(form: SettingsForm) -> None:
+    method, optimizer, gradient, seed = st.columns(4)
+    with method:
+        methods = {"ML": "ML (maximum likelihood)"}
+        methods |= {"SEM": "SEM (stochastic EM)"} if form.allows_sem else {}
+        words = "SEM reaches the same estimate by simulation. It needs OFA data and the lognormal."
+        form.choice(st.selectbox, "method", "Method", methods, help=words)
+    by_sem = form.allows_sem and form["method"] == "SEM"
+    with optimizer:
+        words = "How the best fit is searched for. auto tries many starts, the others only one."
+        names = {name: name for name in OPTIMIZER_NAMES}
+        form.choice(st.selectbox, "optimizer", "Optimizer", names, help=words, disabled=by_sem)
+    with gradient:
+        unused = by_sem or form["optimizer"] in ("auto", "Nelder-Mead", "SANN")
+        kinds = {"analytic": "Analytic", "fd": "Finite differences"}
+        words = "How L-BFGS-B, BFGS, CG and nlm find the slope of the likelihood."
+        form.choice(st.selectbox, "gradient", "Gradient", kinds, help=words, disabled=unused)
+    with seed:
+        words = "Fixes the random numbers of SEM, SANN and the bootstrap."
+        form.field(st.number_input, "seed", "Seed", min_value=0, step=1, help=words)
+
+    def match_r(chosen: bool) -> None:
+        form.values["tail_limit"] = R_TAIL_LIMIT if chosen else None
+
+    words = "Ends every integral at 20 mm, as the R package does. Leave it off for exact results."
+    tied = form.bound("tail_limit", match_r)
+    st.toggle("Match fiberLD for R", form["tail_limit"] is not None, help=words, **tied)
+
+
+def parameter_controls(form: SettingsForm, fit: Fit | None = None) -> None:
+    st.caption(
+        "Leave a field empty to let the fit decide. A start is where the search begins, a fixed "
+        "value is not estimated, and bounds limit the estimate."
+    )
+    headings = ["Parameter", *CONSTRAINTS.values(), *(["Estimate"] if fit else [])]
+    look: dict[str, Any] = {"gap": "xsmall", "vertical_alignment": "center", "wrap": False}
+    with st.grid(len(headings), min_column_width=96, **look):
+        for heading in headings:
+            st.caption(heading)
+        for name in form.names:
+            st.text(name, help=wording.meaning(name))
+            for kind, label in CONSTRAINTS.items():
+                form.text(f"{kind}.{name}", f"{name}: {label}", label_visibility="collapsed")
+            if fit:
+                st.text(wording.number(fit.params[name].estimate))
+    with st.container(horizontal=True):
+        if fit:
+            st.button("Use the estimates as start values", on_click=form.start_from, args=(fit,))
+        st.button("Empty the table", on_click=form.clear_constraints)
+
+
+def settings_line(settings_words: dict[str, str]) -> None:
+    display.aside(" · ".join(f"{label}: {text}" for label, text in settings_words.items()))

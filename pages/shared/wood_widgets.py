@@ -1,0 +1,40 @@
+"""Sliders for a wood in plain quantities. They live in the URL, so a link keeps them."""
+
+from typing import Any
+
+import streamlit as st
+
+from fiberld_core.model.wood import PRESETS, Wood
+
+# Label, least, most and step.
+_SLIDERS: dict[str, tuple[Any, ...]] = {
+    "length": ("Mean fiber length (mm)", 0.6, 5.0, 0.1),
+    "spread": ("Spread (SD, % of the mean)", 10, 45, 1),
+    "fines": ("Share of fines (%)", 0, 80, 5),
+    "fine_length": ("Mean length of fines (mm)", 0.05, 0.4, 0.05),
+}
+
+
+def _positions(wood: Wood) -> dict[str, float]:
+    spread, fines = round(100 * wood.fiber_sd / wood.fiber_mean), round(100 * wood.fines_share)
+    return dict(zip(_SLIDERS, (wood.fiber_mean, spread, fines, wood.fine_mean), strict=True))
+
+
+def preset_buttons() -> None:
+    for name, wood in PRESETS.items():
+        st.button(name, on_click=st.session_state.update, args=(_positions(wood),))
+    st.caption("Illustrative presets, not measurements of any species.", width="content")
+
+
+def wood_sliders() -> Wood:
+    usual = _positions(PRESETS["Softwood"])
+    length, spread, fines, fine_length = (
+        st.slider(label, least, most, usual[key], step, key=key, bind="query-params")
+        for key, (label, least, most, step) in _SLIDERS.items()
+    )
+    return Wood(length, length * spread / 100, fines / 100, fine_length)
+
+
+def diameter_slider() -> float:
+    label = "Borer diameter (mm)"
+    return st.slider(label, 2.0, 15.0, 5.0, 0.5, "%g", key="diameter", bind="query-params")

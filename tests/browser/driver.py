@@ -1,0 +1,156 @@
+"""A dashboard served on this machine, and a visitor who uses it in Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+LAUNCHER = (sys.executable, "-m", "fiberld_core", "--no-browser", "--port")
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+expect.set_options(timeout=60_000)
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("FIBERLD_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def served(command=LAUNCHER, folder=ROOT):
+    """`command` ends with its option for the port. Yields the address and the process."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    address = f"http://127.0.0.1:{port}"
+    server = psutil.Popen([*map(str, command), str(port)], cwd=folder, stdin=subprocess.DEVNULL)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(600):
+            try:
+                direct.open(f"{address}/_stcore/health", timeout=2).close()
+                break
+            except OSError:
+                assert server.poll() is None, "the server stopped"
+                time.sleep(0.2)
+        yield address, server
+    finally:
+        if server.poll() is None:
+            for process in [*server.children(recursive=True), server]:
+                process.kill()
+        server.wait()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    def __init__(self, browser, address, path="", size=(1366, 768), **options):
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, **options)
+        self.page, self.address, self.requests = self.context.new_page(), address, []
+        self.page.set_default_timeout(60_000)
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(f"{address}/{path}")
+        self.sees("The camera icon")
+        self.settle()
+
+    def settle(self):
+        """Until the script has run, and has stayed finished for a moment."""
+        self.page.wait_for_timeout(200)
+        self.page.wait_for_function(
+            """() => {
+                const busy = document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+                    || !document.querySelector('[data-test-script-state=notRunning]');
+                if (busy || !window.calmSince) window.calmSince = Date.now();
+                const calm = Date.now() - window.calmSince > 200;
+                if (calm) window.calmSince = 0;
+                return calm;
+            }"""
+        )
+        assert not self.page.get_by_test_id("stException").count(), self.text
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    def go(self, title):
+        link = self.page.get_by_role("link", name=title, exact=True).locator("visible=true")
+        if self.page.viewport_size["width"] < 700:
+            self.page.get_by_test_id("stExpandSidebarButton").click()
+        link.first.click()
+        self.settle()
+
+    def click(self, text):
+        """A button, a tab, a choice or a folded part, by its words."""
+        self.page.get_by_test_id("stMain").locator(
+            "button, summary, label, [role=tab]", has=self.page.get_by_text(text, exact=True)
+        ).locator("visible=true").first.click()
+        self.settle()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).locator("visible=true").first
+
+    def type(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+        self.settle()
+
+    def select(self, label, option):
+        box = self.page.get_by_test_id("stSelectbox").filter(
+            has=self.page.get_by_text(label, exact=True)
+        )
+        box = box.locator("visible=true").first.get_by_role("combobox")
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.settle()
+
+    def upload(self, *paths, place=0):
+        self.page.locator("input[type=file]").nth(place).set_input_files(paths)
+        self.page.wait_for_timeout(500)
+        expect(self.page.get_by_test_id("stFileChip")).to_have_count(0)
+        self.settle()
+
+    def download(self, label, folder):
+        with self.page.expect_download() as pending:
+            self.page.get_by_role("button", name=label).first.click()
+        path = Path(folder) / pending.value.suggested_filename
+        pending.value.save_as(path)
+        return path
+
+    def traces(self, place=0):
+        plot = self.page.locator(".js-plotly-plot").nth(place)
+        return plot.evaluate("plot => plot.data.map(trace => trace.name)")
+
+    def screenshot(self, path, whole=False):
+        size = self.page.viewport_size
+        if whole:
+            height = self.page.get_by_test_id("stMain").evaluate("main => main.scrollHeight")
+            self.page.set_viewport_size({"width": size["width"], "height": height})
+        self.page.mouse.move(0, 0)
+        self.page.wait_for_timeout(600)
+        self.page.screenshot(path=path)
+        self.page.set_viewport_size(size)
