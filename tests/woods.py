@@ -35,3 +35,22 @@ WOODS = {
     "microscopy": Scenario(SPRUCE[4:], data_type="microscopy"),
     "microscopy, lognormal": Scenario(LOGNORMAL[3:], "lognorm", "microscopy"),
 }
+
+
+def codes(fit):
+    return {note.code for note in fit.notes}
+
+
+def estimates(fit):
+    return {name: value.estimate for name, value in fit.params.items()}
+
+
+# Markdown, HTML, formulas and accents: each must show as typed.
+AWKWARD_NAMES = [
+    "**Åsa** [x](y) :smile: $a$",
+    "<b>bold</b> & </script><img src=x>",
+    "=1+1",
+    "@SUM(A1)",
+    "-2 Größe",
+    "+007",
+]

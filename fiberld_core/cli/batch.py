@@ -15,10 +15,10 @@ from fiberld_core.output.spreadsheets import csv_text
 from fiberld_core.output.trial_tables import ResultColumns
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.source import Source
+from fiberld_core.saving.journal import Journal
 from fiberld_core.trial.background import Pace
 from fiberld_core.trial.fitting import fit_cores
 from fiberld_core.trial.gathering import files_at, gather
-from fiberld_core.trial.journal import Journal
 from fiberld_core.trial.outcomes import Outcome, Trial
 from fiberld_core.trial.traits import join_traits
 

@@ -64,13 +64,12 @@ def has_detection_limit(observations: Observations, measurement: Measurement) ->
         return False
     if not measurement.sees_every_cell:
         # Uncut fibers thin out gradually; a limit leaves the first stretch as full as the next.
-        if n < 200:
+        window = max(80.0, n / 20, observations.counts[:3].sum())
+        if window > 0.4 * n:
             return False
-        window = max(80.0, n / 20)
         end = float(observations.quantiles(np.array([window / n]))[0])
         in_first_half = observations.count_below(np.array([(shortest + end) / 2]))[0]
-        wide_enough = np.count_nonzero(observations.lower < end) >= 3
-        return bool(wide_enough and in_first_half > window * (0.25 + 1.6 / math.sqrt(window)))
+        return bool(in_first_half > window * (0.25 + 1.6 / math.sqrt(window)))
     # The borer makes pieces of every length down to zero, at a rate that the geometry gives.
     radius = measurement.core_radius
     generous_length = 1.5 * observations.quantiles(np.array([0.75]))

@@ -193,6 +193,11 @@ class Search:
             if self.population.has_fines(best):
                 for where in parts.values():
                     self.climb_from(companions(likelihood, family, best[where], 3 * effort))
+        # Where a handful of cells decide the fines, the likelihood has many low hills.
+        if alone.optimum.value > self.ranked()[0].optimum.value - 8:
+            fibers = alone.theta[parts["fibers"]]
+            self.climb_from(self.starts.handfuls(fibers))
+            self.climb_from(companions(likelihood, family, fibers, 16 * effort)[8 * effort :])
         if family.has_shape:
             mixtures = [c for c in self.ranked() if self.population.has_fines(c.theta)]
             for candidate in mixtures[:2]:

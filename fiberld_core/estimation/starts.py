@@ -68,6 +68,19 @@ class Starts:
             share = min(short * (0.1 + 0.7 * width), 0.9)
             yield self._mixture(share, fines, (mean, max(sd, 0.2), fiber_shape))
 
+    def handfuls(self, fibers: Array) -> Iterator[Array]:
+        """The few shortest cells as fines that end abruptly, and a thin layer under all cells."""
+        family, n = self._population.family, self._points.n
+        for count in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89):
+            end = math.log(self._points.quantiles(np.array([min((count - 0.5) / n, 0.5)]))[0])
+            for sd in (0.8, 2.2) if family.has_shape else (0.25,):
+                fines = family.from_log_moments(end - 0.8 * sd, sd, 3.1)
+                yield np.concatenate(
+                    [[share_logit(min(1.5 + count / 4, n / 4) / n)], fines, fibers]
+                )
+        thin = family.from_log_moments(self._long - 1, 3.0)
+        yield np.concatenate([[share_logit(4 / n)], thin, fibers])
+
 
 def companions(likelihood: Likelihood, family: Family, base: Array, count: int) -> list[Array]:
     """Mixtures of `base` with whichever second component the score test favours most."""

@@ -86,7 +86,7 @@ class StandingCells:
         left, right = self._breaks[panel : panel + 2]
         missing = target - below[:, panel]
         u = left + (right - left) * missing[0].real / panels[0, panel].real
-        for _ in range(2):
+        for _ in range(3):
             reached = self._integrand(np.array([left, u]))[1].sum(axis=1)
             density = np.exp(self._family.log_density(np.array(u), self._theta[self._where]))
             carried = u + (missing - reached) * catch_area(np.exp(u), self._core_radius) / density

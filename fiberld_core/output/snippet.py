@@ -46,7 +46,7 @@ def _from_table(table: str, lengths: Lengths) -> str:
 
 def lengths_snippet(lengths: Lengths, settings: Settings) -> str:
     """Reads LENGTHS_FILE, as `lengths_table` gives it."""
-    reading = f"table = pd.read_csv({LENGTHS_FILE!r}, float_precision='round_trip')"
+    reading = f"table = pd.read_csv({LENGTHS_FILE!r})"
     return _script("import pandas as pd\n", reading, _from_table("table", lengths), settings)
 
 
@@ -59,7 +59,7 @@ def trial_snippet(trial: Trial) -> str:
     return f"""import pandas as pd
 import fiberld_core as fl
 
-table = pd.read_csv({LENGTHS_FILE!r}, converters={{'core': str}}, float_precision='round_trip')
+table = pd.read_csv({LENGTHS_FILE!r}, converters={{'core': str}})
 cores = {{name: {lengths} for name, rows in table.groupby('core', sort=False)}}
 results = {fits}
 print(results[['sample', 'n', 'status', 'fiber_mean', 'fiber_mean_se']])

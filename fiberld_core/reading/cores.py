@@ -69,7 +69,8 @@ def _zeros_are_rounded(values: Array, step: float | None, settings: Settings) ->
     positive = values[values > 0]
     if not step or not len(positive) or not settings.measurement.sees_fines:
         return False
-    return settings.resolution != "auto" or bool(positive.min() <= max(1.5 * step, 0.03))
+    near = min(10 * step, max(1.5 * step, 0.03))
+    return settings.resolution != "auto" or bool(positive.min() <= near)
 
 
 def screen(core: Core, settings: Settings) -> Sample:
@@ -104,7 +105,10 @@ def screen(core: Core, settings: Settings) -> Sample:
 
 def sample_of(core: Core, reasons: Indices) -> Sample:
     used = reasons == Reason.USED
-    account = account_of(reasons, core.lines, core.counted, core.remarks)
+    remarks = core.remarks
+    if not core.edges and (zeros := np.count_nonzero(used & (core.values == 0))):
+        remarks += (f"Recorded as 0, and taken for under half a rounding step: {zeros:,} cells.",)
+    account = account_of(reasons, core.lines, core.counted, remarks)
     if not used.any():
         why = "; ".join(map(str, account.left_out))
         raise DataError(

@@ -68,7 +68,8 @@ class Comparison:
         if first.estimate is None or second.estimate is None:
             return "Only one model gives a mean fiber length."
         gap = abs(first.estimate - second.estimate)
-        size = f"The two mean fiber lengths differ by {gap:.3f} mm ({100 * gap / first.estimate:.1f} %)"
+        percent = 100 * gap / first.estimate
+        size = f"The two mean fiber lengths differ by {gap:.3f} mm ({percent:.1f} %)"
         if not first.se:
             return f"{size}."
         if gap < first.se:

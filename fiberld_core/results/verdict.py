@@ -107,7 +107,19 @@ def _fines_are_vague(solution: Solution, tree: Tree) -> bool:
     share = tree["fines_share"]
     if share.lower is None or share.upper is None:
         return bool(solution.objective.coordinates.free[0])
-    return share.upper - share.lower > 0.5
+    unseen = solution.distribution.min_length and _hidden_fines(solution)[1] > 0.8
+    return share.upper - share.lower > 0.5 or bool(unseen)
+
+
+def _hidden_fines(solution: Solution) -> tuple[float, float]:
+    """The length under which the instrument tells nothing, and the share of the fines there."""
+    seen, rows = solution.distribution, solution.objective.likelihood.observations
+    limit = rows.min_length or (float(rows.upper[0]) if rows.lower[0] == 0 else 0.0)
+    if not limit or not seen.population.has_fines(seen.theta):
+        return limit, 0.0
+    everything = Distribution(seen.population, seen.theta, seen.measurement)
+    unseen = everything.observed(np.zeros(1), np.array([limit]), "fines")[0]
+    return limit, unseen / seen.population.shares(seen.theta)["fines"]
 
 
 def _rival_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
@@ -151,12 +163,7 @@ def _reach_notes(solution: Solution) -> Iterator[Note]:
             listed = " and ".join(filter(None, [", ".join(resting[:-1]), resting[-1]]))
             yield note("beyond_data", level, length=far, what=f"the {listed} of the {part}")
 
-    limit, why = observations.min_length, "the instrument saw nothing"
-    if not limit and observations.lower[0] == 0:
-        limit, why = float(observations.upper[0]), "the instrument gave no lengths"
-    if limit and population.has_fines(theta):
-        everything = Distribution(population, theta, distribution.measurement)
-        unseen = everything.observed(np.zeros(1), np.array([limit]), "fines")[0]
-        hidden = unseen / population.shares(theta)["fines"]
-        if hidden > (0.02 if observations.min_length else 0.5):
-            yield note("fines_extrapolated", hidden=100 * hidden, limit=limit, why=why)
+    limit, hidden = _hidden_fines(solution)
+    if hidden > (0.02 if observations.min_length else 0.5):
+        why = f"the instrument {'saw nothing' if observations.min_length else 'gave no lengths'}"
+        yield note("fines_extrapolated", hidden=100 * hidden, limit=limit, why=why)

@@ -56,15 +56,21 @@ def headline_figures(fit: Fit, truth: Mapping[str, float] | None) -> None:
         "fiber_sd": ("Spread (SD)", "Two in three fibers lie within this distance of the mean."),
         "fines_share": ("Share of fines", "Fines are short cells, such as ray cells. By number."),
     }
+    codes = {note.code for note in fit.notes}
     with st.grid(2, min_column_width=150, gap="xsmall"):
         for name, (label, words) in cards.items():
             if name in fit.tree and fit.status != "failed":
                 own, is_share = fit.tree[name], name == "fines_share"
                 written = wording.percent if is_share else wording.millimetres
                 known = [f"Truth: {written(truth[name])}"] if truth and name in truth else []
+                value, below = written(own.estimate), [wording.interval(own, is_share)]
+                if is_share and "not_identified" in codes:
+                    value, below = written(None), ["The data do not determine it."]
+                elif is_share and "fines_extrapolated" in codes:
+                    below.append("Extrapolated, so only rough")
                 with st.container(border=True, gap=None, height="stretch"):
-                    st.metric(label, written(own.estimate), help=words)
-                    display.aside(wording.interval(own, is_share), *known)
+                    st.metric(label, value, help=words)
+                    display.aside(*below, *known)
         with st.container(border=True, gap=None, height="stretch"):
             words = "The plain average of the measured lengths, without any correction."
             st.metric("Raw mean of the file", wording.millimetres(fit.raw.mean), help=words)

@@ -22,7 +22,7 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=15_000)
 
 
 def chromium_path():
@@ -68,7 +68,7 @@ class Visitor:
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, **options)
         self.page, self.address, self.requests = self.context.new_page(), address, []
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(15_000)
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(f"{address}/{path}")
         self.sees("The camera icon")

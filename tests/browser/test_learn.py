@@ -1,0 +1,39 @@
+from playwright.sync_api import expect
+
+
+def test_a_link_hands_on_the_lecturers_settings(visit):
+    lecturer = visit("learn")
+    assert lecturer.traces()[0] == "Missed"
+    lecturer.click("Hardwood")
+    lecturer.page.get_by_role("slider", name="Borer diameter (mm)").press("ArrowRight")
+    lecturer.settle()
+    lecturer.click("Guided path")
+    for step in ("Length bias", "Cutting", "Fines"):
+        lecturer.click(step)
+        lecturer.sees("the true 1.00 mm")
+    lecturer.click("Fit this sample")
+    lecturer.sees("The truth is 1.00 mm")
+    answer = lecturer.page.locator(".lead").inner_text()
+
+    student = visit(lecturer.page.url.removeprefix(f"{lecturer.address}/"))
+    assert "diameter=5.5" in student.page.url
+    expect(student.page.locator(".lead")).to_have_text(answer)
+    student.click("Open this sample on the Fit page")
+    student.sees("Truth: 1.00 mm")
+
+
+def test_the_explorer_takes_any_parameters_and_names_a_wrong_one(visit):
+    user = visit("learn?view=Density+explorer&length=abc")
+    user.sees("average 2.45 mm")
+    assert user.traces() == ["Tree", "Uncut core", "Core"]
+    user.type("b_fibers", "-1")
+    user.sees("b_fibers (par) must be greater than 0")
+
+
+def test_no_page_is_wider_than_a_phone(visit):
+    user = visit(size=(390, 800), color_scheme="dark")
+    user.click("See a fitted sample")
+    for title in ("1. Data", "2. Fit", "3. Check", "4. Export", "Trial", "Learn", "Plan a study"):
+        user.go(title)
+        main = user.page.get_by_test_id("stMain")
+        assert main.evaluate("main => main.scrollWidth - main.clientWidth") <= 1, title

@@ -1,0 +1,119 @@
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fiberld_core.output import wording
+from fiberld_core.output.spreadsheets import excel_file
+from tests.woods import AWKWARD_NAMES, WOODS
+
+
+def click_best_core(visitor):
+    point = visitor.page.locator(".js-plotly-plot .scatterlayer .point").first
+    point.scroll_into_view_if_needed()
+    box = point.bounding_box()
+    centre = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    visitor.page.mouse.move(*centre)
+    visitor.page.wait_for_timeout(300)
+    visitor.page.mouse.click(*centre)
+    visitor.sees("long on average")
+    visitor.settle()
+
+
+def test_the_sample_trial_with_a_broken_core_is_run_handed_on_and_reopened(visit, tmp_path):
+    (tmp_path / "broken.csv").write_text("length\n1.2\n0.4\n2.2\n")
+    breeder = visit("trial")
+    breeder.click("Run the sample trial")
+    breeder.sees("20 cores: 20 ok.")
+    breeder.click("Cores and settings")
+    breeder.upload(tmp_path / "broken.csv")
+    assert "20 ok" not in breeder.text
+    breeder.click("Fit 21 cores")
+    breeder.sees("21 cores: 20 ok, 1 failed.")
+    breeder.sees("broken: Too few cells")
+    breeder.settle()
+
+    table = pd.read_excel(breeder.download("Excel workbook", tmp_path), index_col="sample")
+    assert (len(table), table.loc["broken", "status"]) == (21, "failed")
+    best = table["fiber_mean"].idxmax()
+    answer = f"are {wording.millimetres(table.loc[best, 'fiber_mean'])} long"
+    click_best_core(breeder)
+    assert f"Core: {best}" in breeder.text
+    assert answer in breeder.text
+
+    breeder.go("Trial")
+    for picture in ("Corrected against raw", "Fiber curves", "Families and sites", "Two cores"):
+        breeder.click(picture)
+        assert breeder.traces()
+    breeder.sees(f"{best} minus {table['fiber_mean'].idxmin()}")
+    report, saved = (breeder.download(name, tmp_path) for name in ("HTML report", "Save the"))
+
+    colleague = visit()
+    colleague.upload(saved)
+    colleague.sees("21 cores: 20 ok, 1 failed.")
+    colleague.settle()
+    again = pd.read_excel(colleague.download("Excel workbook", tmp_path), index_col="sample")
+    assert again.equals(table)
+    click_best_core(colleague)
+    assert answer in colleague.text
+
+    colleague.context.set_offline(True)
+    colleague.page.goto(report.as_uri())
+    assert colleague.page.locator(".js-plotly-plot .main-svg .point").count() > 60
+    assert colleague.download("Save as SVG", tmp_path).read_bytes().startswith(b"<svg")
+
+
+def test_names_show_as_typed_everywhere(visit, tmp_path):
+    cores = [
+        pd.DataFrame({"core": name, "length": WOODS["spruce"].simulate(1000, seed=seed)})
+        for seed, name in enumerate(AWKWARD_NAMES)
+    ]
+    families = pd.DataFrame({"tree": AWKWARD_NAMES, "<u>kin</u>": ["<i>A</i>", "*B*"] * 3})
+    for name, table in (("cores", pd.concat(cores)), ("families", families)):
+        (tmp_path / f"{name}.xlsx").write_bytes(excel_file({"Sheet": table}))
+    user = visit("trial")
+    user.upload(tmp_path / "cores.xlsx")
+    user.click("Family and site from a second table")
+    user.upload(tmp_path / "families.xlsx", place=1)
+    user.click("Fit 6 cores")
+    user.sees("6 cores:")
+    user.settle()
+    ticks = user.page.locator(".xtick text").all_text_contents()
+    assert sorted(tick[:29] for tick in ticks) == sorted(name[:29] for name in AWKWARD_NAMES)
+    user.click("Families and sites")
+    assert sorted(user.page.locator(".xtick text").all_text_contents()) == ["*B*", "<i>A</i>"]
+    assert user.page.locator(".xtitle").text_content() == "<u>kin</u>"
+    user.click("Two cores")
+    for name in AWKWARD_NAMES[:3]:
+        user.select("First core", name)
+        assert f"{name} minus" in user.text
+        assert name in user.page.locator(".legendtext").all_text_contents()
+    report = user.download("HTML report", tmp_path)
+    user.select("Open a core's own fit", AWKWARD_NAMES[1])
+    user.sees(f"Core: {AWKWARD_NAMES[1]}")
+    user.page.goto(report.as_uri())
+    assert all(name in user.page.locator("body").inner_text() for name in AWKWARD_NAMES)
+    assert user.page.locator(".js-plotly-plot").count() == 3
+
+
+@pytest.fixture
+def large_zip(tmp_path):
+    text = "\n".join(map(str, np.round(WOODS["spruce"].simulate(1000), 5)))
+    with zipfile.ZipFile(tmp_path / "trial.zip", "w") as archive:
+        for number in range(1500):
+            archive.writestr(f"tree{number}.txt", text)
+    return tmp_path / "trial.zip"
+
+
+def test_a_run_outlives_a_page_switch_and_cancelling_keeps_its_cores(visit, large_zip):
+    user = visit("trial")
+    user.upload(large_zip)
+    user.page.get_by_role("button", name="Fit 1,500 cores").click()
+    user.sees("left")
+    user.page.get_by_role("link", name="Learn").click()
+    user.sees("Virtual borer")
+    user.page.get_by_role("link", name="Trial", exact=True).click()
+    user.page.get_by_role("button", name="Cancel").click()
+    user.sees("Continue with the")
+    user.sees("Click a point")

@@ -1,0 +1,62 @@
+import json
+
+import numpy as np
+import pytest
+
+import fiberld_core as fl
+from tests.benchmarks import stress
+from tests.woods import WOODS, codes, estimates
+
+
+@pytest.mark.parametrize("seed", range(27))
+def test_properties_of_the_default_fit(seed):
+    wood = list(WOODS.values())[seed % len(WOODS)]
+    n, r = [(100, 2), (600, 6), (3000, 2.5)][seed // len(WOODS)]
+    lengths = wood.simulate(n, r, seed)
+    fit, lognormal = (fl.fled(lengths, wood.data_type, r, model) for model in ("ggamma", "lognorm"))
+    assert fit.loglik > lognormal.loglik - 0.05
+    assert fit.status != "failed"
+    tree = json.loads(json.dumps(fit.to_dict(), allow_nan=False))["tree"]
+    assert 0 < tree["fiber_mean"]["lower"] < tree["fiber_mean"]["upper"]
+    if tree.get("fine_mean", {}).get("estimate"):
+        assert tree["fine_mean"]["estimate"] < tree["fiber_mean"]["estimate"]
+        assert 0 <= tree["fines_share"]["lower"] < tree["fines_share"]["upper"] <= 1
+
+
+# The later seeds have optima that only a handful of cells support.
+@pytest.mark.parametrize("seed", [0, 2, 7, 166, 267, 843])
+def test_a_wider_search_finds_nothing_better(seed):
+    assert stress.one_fit(seed)["short"] < 0.05
+
+
+def test_the_same_input_gives_the_same_result(spruce, spruce_fit):
+    assert fl.fled(spruce).to_dict() == spruce_fit.to_dict()
+
+
+def test_a_bad_start_does_not_mislead_auto(spruce, spruce_fit):
+    start = {"eps": 0.95, "b_fines": 3, "d_fines": 5, "b_fibers": 0.1}
+    assert fl.fled(spruce, start=start).loglik == pytest.approx(spruce_fit.loglik, abs=1e-4)
+
+
+def test_a_cluster_of_equal_lengths_is_not_taken_for_the_fines():
+    cluster = 0.5 + 1e-5 * np.arange(8)
+    fit = fl.fled(np.append(WOODS["lognormal"].simulate(200), cluster), model="lognorm")
+    assert min(fit.params[name].estimate for name in ("sigma_fines", "sigma_fibers")) > 0.05
+
+
+@pytest.mark.parametrize("name", ["lognormal", "microscopy, lognormal"])
+def test_the_lognormal_edge_is_an_ordinary_result(name):
+    wood = WOODS[name]
+    fits = (
+        (x, fl.fled(x, wood.data_type)) for x in (wood.simulate(3000, seed=s) for s in range(9))
+    )
+    lengths, fit = next(pair for pair in fits if "lognormal_edge" in codes(pair[1]))
+    assert fit.status == "ok"
+    assert 0 < fit.tree["fiber_mean"].se < 0.1
+    assert all(np.isfinite(trace.y).all() for trace in fit.plot().data)
+    for optimizer in ("auto", "L-BFGS-B"):
+        again = fl.fled(lengths, wood.data_type, start=estimates(fit), optimizer=optimizer)
+        assert again.loglik == pytest.approx(fit.loglik, abs=0.01)
+    # The parameters that are shown describe the fitted curve.
+    shown = fl.fled(lengths, wood.data_type, fixed=estimates(fit))
+    assert shown.tree["fiber_mean"].estimate == pytest.approx(fit.tree["fiber_mean"].estimate, 2e-3)

@@ -1,0 +1,78 @@
+import joblib
+import numpy as np
+import pytest
+from scipy import stats
+
+import fiberld_core as fl
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.reading.cores import Core
+from fiberld_core.trial import fitting
+from fiberld_core.trial.background import BackgroundRun
+from fiberld_core.trial.contrasts import difference, groups
+from fiberld_core.trial.outcomes import Trial, Unfitted
+from tests.woods import WOODS
+
+CORES = {f"core {seed}": WOODS["spruce"].simulate(1000, seed=seed) for seed in range(5)}
+
+
+def test_results_depend_on_neither_workers_nor_backend():
+    alone = fl.fled_batch(CORES, n_jobs=1)
+    assert alone.equals(fl.fled_batch(CORES, n_jobs=2))
+    with joblib.parallel_config(backend="threading", n_jobs=3):
+        assert alone.equals(fl.fled_batch(CORES))
+    assert alone["fiber_mean_se"][3] == fl.fled(CORES["core 3"]).tree["fiber_mean"].se
+
+
+def test_the_backend_is_the_callers():
+    submitted = []
+
+    class Counting(joblib.parallel.ThreadingBackend):
+        def submit(self, *arguments, **options):
+            submitted.append(arguments)
+            return super().submit(*arguments, **options)
+
+    with joblib.parallel_config(backend=Counting(), n_jobs=2):
+        fl.fled_batch(CORES, model="lognorm")
+    assert len(submitted) == len(CORES)
+
+
+def test_a_bad_core_gets_its_row_and_reason(monkeypatch):
+    good, real = CORES["core 0"], fitting.fit_lengths
+    monkeypatch.setattr(fitting, "fit_lengths", lambda x, s: 1 / 0 if len(x) == 77 else real(x, s))
+    cores = {"few": good[:4], "µm": 1000 * good, "words": ["a"], "crash": good[:77], "none": []}
+    table = fl.fled_batch(cores | {"gap": np.append(good, np.nan)}).set_index("sample")
+    assert list(table["status"] == "failed") == [True] * 5 + [False]
+    reasons = ["Too few", "unit", "numbers", "broke down", "no usable", "1 left out: missing"]
+    assert all(words in notes for words, notes in zip(reasons, table["notes"], strict=True))
+    assert table["fiber_mean"].isna().sum() == 5
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_cancelling_keeps_what_has_finished_and_the_rest_can_follow(n_jobs):
+    waiting = tuple(Unfitted(Core.of(f"c{n}", CORES["core 0"])) for n in range(60))
+    run = BackgroundRun(Trial(Settings(model="lognorm"), waiting), n_jobs)
+    while not run.pace.done:
+        assert not run.finished(0.002)
+    run.cancel()
+    assert run.finished(120)
+    stopped = run.trial()
+    assert 0 < stopped.tally["not run"] == 60 - run.pace.done < 60
+    rest = BackgroundRun(stopped, n_jobs)
+    assert rest.finished(120)
+    assert rest.trial().tally["not run"] == 0
+    assert rest.trial().outcomes[0] is stopped.outcomes[0]
+
+
+def test_group_errors_come_from_the_spread_between_trees(trial):
+    found = groups(trial, "family")
+    assert sorted(len(group.means) for group in found) == [3, 3]
+    for group in found:
+        expected = stats.ttest_1samp(group.means, 0).confidence_interval()
+        assert (group.mean.lower, group.mean.upper) == pytest.approx(tuple(expected))
+
+
+def test_the_difference_between_two_cores(trial):
+    first, second = (own.fit.tree["fiber_mean"] for own in trial.ranked[:2])
+    gap = difference(*trial.ranked[:2])
+    spread = stats.norm(first.estimate - second.estimate, np.sqrt(first.se**2 + second.se**2))
+    assert (gap.lower, gap.upper) == pytest.approx(spread.interval(0.95))
