@@ -5,11 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from fiberld_core.analysis import Analysis
-from fiberld_core.output import tables, wording
+from fiberld_core.output import tables
 from fiberld_core.output.check_figures import quantile_figure, residual_figure
 from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.estimates import Estimate
-from pages.shared import display, results, settings_widgets
+from pages.shared import display, results
 from pages.shared.state import memo
 from pages.shared.workspace import Workspace, workspace
 
@@ -73,14 +73,8 @@ def intervals(space: Workspace, analysis: Analysis) -> None:
 
 
 space = workspace()
-head = st.container(horizontal=True, horizontal_alignment="distribute")
-head.title("Check", anchor=False, width="content")
-if results.has_data(space):
-    with head:
-        settings_widgets.model_control(space.form)
-    if analysis := results.current_analysis(space):
-        described = {"Core": analysis.core.name} | wording.describe(analysis.fit.settings)
-        settings_widgets.settings_line(described)
-        models(analysis)
-        intervals(space, analysis)
-        st.page_link("export.py", label="Next: export the result →")
+if results.page_head("Check", space) and (analysis := results.current_analysis(space)):
+    results.settings_line(analysis)
+    models(analysis)
+    intervals(space, analysis)
+    st.page_link("export.py", label="Next: export the result →")

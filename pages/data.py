@@ -32,7 +32,7 @@ def sources(space: Workspace) -> None:
         for file in take_upload(label, "lengths"):
             load(space, file.name, file.getvalue(), is_own_file=True)
     with paste, st.form("paste", border=False):
-        text = st.text_area("One length a line, or columns copied from Excel")
+        text = st.text_area("One length per line, or columns copied from Excel")
         if st.form_submit_button("Use these numbers"):
             load(space, "Pasted numbers", text.encode(errors="replace"), is_own_file=False)
 

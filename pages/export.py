@@ -22,9 +22,9 @@ def python_script(space: Workspace, analysis: Analysis) -> None:
 
 
 space = workspace()
-st.title("Export", anchor=False)
-if results.has_data(space) and (analysis := results.current_analysis(space)):
-    display.lead(f"{analysis.core.name}: {wording.answer(analysis.fit)}")
+if results.page_head("Export", space) and (analysis := results.current_analysis(space)):
+    display.lead(wording.answer(analysis.fit))
+    results.settings_line(analysis)
     results.verdict(analysis.fit)
     try:
         style: PlotStyle | None = plot_style()

@@ -36,14 +36,14 @@ def plot(fit: Fit) -> None:
 def answer(space: Workspace, analysis: Analysis) -> None:
     fit = analysis.fit
     display.lead(wording.answer(fit))
-    settings_widgets.settings_line({"Core": analysis.core.name} | wording.describe(fit.settings))
+    results.settings_line(analysis)
     numbers, picture = st.columns([2, 3], gap="medium")
     with numbers:
         results.headline_figures(fit, space.truth)
         results.verdict(fit)
-        results.remarks(fit)
     with picture, st.container(gap="xsmall"):
         plot(fit)
+    results.remarks(fit)
 
 
 def start_preview(space: Workspace, fit: Fit | None) -> None:
@@ -88,12 +88,8 @@ def summary(space: Workspace, analysis: Analysis) -> None:
 
 
 def page(space: Workspace) -> None:
-    head = st.container(horizontal=True, horizontal_alignment="distribute")
-    head.title("Fit", anchor=False, width="content")
-    if not results.has_data(space):
+    if not results.page_head("Fit", space):
         return
-    with head:
-        settings_widgets.model_control(space.form)
     with st.container():
         analysis = results.current_analysis(space)
         if analysis:

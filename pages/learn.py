@@ -22,7 +22,8 @@ def virtual_borer(lesson: Lesson) -> None:
     st.caption(
         "Each line is a cell standing in the wood, and the circle is the core, seen end on. Rings "
         "mark the fines, the short cells. The histograms count simulated cells that were placed at "
-        "random and cut. The curves come from the method's formulas alone."
+        "random and cut, fines included except under the microscope. The curves come from the "
+        "method's formulas alone."
     )
 
 
@@ -38,8 +39,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         label_visibility="collapsed",
     )
     if view != VIEWS[2]:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            preset_buttons()
+        preset_buttons()
 if view == VIEWS[2]:
     density_explorer()
 else:

@@ -19,8 +19,7 @@ def linked(key: str) -> dict[str, Any]:
 
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("Plan a study", anchor=False, width="content")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        preset_buttons()
+    preset_buttons()
 with st.grid(5, min_column_width=150, gap="medium"):
     diameter = diameter_slider()
     wood = wood_sliders()

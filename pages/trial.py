@@ -6,7 +6,7 @@ from fiberld_core.errors import FiberLDError
 from fiberld_core.reading.source import Source
 from fiberld_core.samples import sample_trial
 from fiberld_core.trial.gathering import Gathered
-from fiberld_core.trial.outcomes import NOT_RUN, Trial
+from fiberld_core.trial.outcomes import NOT_RUN, Trial, counted_cores
 from pages.shared import display, settings_widgets
 from pages.shared.reading_widgets import ReadingControls
 from pages.shared.state import memo, take_upload
@@ -31,7 +31,7 @@ def reading_controls(space: TrialSpace, gathered: Gathered) -> None:
 
 
 def cores(space: TrialSpace) -> None:
-    label = "Add files: one a core, a zip of them, or one table of many cores"
+    label = "Add one file per core, a zip of such files, or one table of many cores"
     try:
         uploads = take_upload(label, "trial", several=True)
         space.add((upload.name, upload.getvalue()) for upload in uploads)
@@ -52,7 +52,7 @@ def cores(space: TrialSpace) -> None:
 
 
 def traits(space: TrialSpace) -> None:
-    label = "A table with one row a core: its name, then family, site and so on"
+    label = "A table with one row per core: its name, then family, site and so on"
     for upload in take_upload(label, "traits", disabled=space.is_empty):
         try:
             space.set_traits(Source(upload.name, upload.getvalue()))
@@ -92,7 +92,7 @@ def progress(space: TrialSpace) -> None:
 def start_buttons(space: TrialSpace) -> None:
     with st.container(horizontal=True):
         if not space.is_empty:
-            label = f"Fit {len(space.gathered().cores):,} cores"
+            label = f"Fit {counted_cores(len(space.gathered().cores))}"
             st.button(label, type="primary", on_click=space.start)
         if space.last:
             st.button("Back to the last run", on_click=space.back_to_last_run)
@@ -102,7 +102,7 @@ def outcome(space: TrialSpace, trial: Trial) -> None:
     if space.problem:
         display.notice("failed", space.problem)
     if trial.tally[NOT_RUN] and space.last:
-        label = f"Continue with the {trial.tally[NOT_RUN]:,} cores not run"
+        label = f"Continue with the {counted_cores(trial.tally[NOT_RUN])} not run"
         st.button(label, type="primary", on_click=space.resume, args=(space.last,))
     trial_results(space, trial)
 

@@ -24,7 +24,7 @@ _TRIAL_TRUTH = ("fiber_mean", "fiber_sd", "fines_share")
 _CORES: list[tuple[str, str, str, dict[str, Any]]] = [
     (
         "spruce_ofa.csv",
-        "Spruce, analyser",
+        "Spruce, OFA",
         "3,000 simulated cells from a 5 mm core, as an optical fiber analyser sees them.",
         {"par": SPRUCE, "n": 3000, "seed": 6},
     ),

@@ -56,7 +56,7 @@ class Panel:
         self._top = max(self._top, heights[visible].max(initial=0.0))
         self._peak = max(self._peak, heights[past_fines].max(initial=0.0))
 
-    def add_histogram(self, bins: Histogram, name: str = "Measured", faint: bool = False) -> None:
+    def add_histogram(self, bins: Histogram, faint: bool = False) -> None:
         heights, color = bins.heights(self.style.log_x), self.style.color("data")
         self._note_heights((bins.edges[:-1] + bins.edges[1:]) / 2, heights, False)
         # One outline draws faster than bars, and keeps true widths on a log axis.
@@ -65,7 +65,7 @@ class Panel:
             {
                 "type": "scatter",
                 "mode": "lines",
-                "name": name,
+                "name": PART_LABELS["data"],
                 "x": np.repeat(bins.edges, 4)[2:-2],
                 "y": np.column_stack([floor, floor + heights, floor + heights, floor]).ravel(),
                 "customdata": np.repeat(bins.counts, 4),

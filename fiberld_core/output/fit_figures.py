@@ -29,8 +29,7 @@ def _data_panel(
 ) -> Panel:
     shortest = float(rows.quantiles(np.array([0.003]))[0])
     panel = Panel(style, max(end, 1.03 * float(rows.upper[-1])), shortest)
-    name = "Measured (core scale)" if faint else "Measured"
-    panel.add_histogram(histogram(rows, step, style.bin_width, style.log_x), name, faint)
+    panel.add_histogram(histogram(rows, step, style.bin_width, style.log_x), faint)
     return panel
 
 

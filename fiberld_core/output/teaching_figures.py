@@ -104,6 +104,7 @@ def means_figure(truth: float, means: Mapping[str, float]) -> go.Figure:
         "text": [f"{value:.2f} mm" for value in values.values()],
         "textposition": "inside",
         "insidetextanchor": "start",
+        "textfont": {"color": "#000", "size": 14},
         "marker": {"color": colors},
         "width": 0.7,
         "hoverinfo": "skip",

@@ -76,8 +76,12 @@ def number(value: float | None, digits: int = 4) -> str:
     return f"{value:#.{digits}g}".rstrip(".")
 
 
+def _decimals(length: float) -> int:
+    return 3 if abs(length) < 0.995 else 2
+
+
 def millimetres(value: float | None) -> str:
-    return "not known" if value is None else f"{value:.{3 if abs(value) < 1 else 2}f} mm"
+    return "not known" if value is None else f"{value:.{_decimals(value)}f} mm"
 
 
 def percent(share: float | None) -> str:
@@ -89,8 +93,10 @@ def percent(share: float | None) -> str:
 def interval(value: Estimate, as_percent: bool = False) -> str:
     if value.lower is None or value.upper is None:
         return "no interval"
-    written = percent if as_percent else millimetres
-    return f"95 % interval {written(value.lower).split()[0]} to {written(value.upper)}"
+    if as_percent:
+        return f"95 % interval {percent(value.lower).removesuffix(' %')} to {percent(value.upper)}"
+    decimals = _decimals(value.estimate or 0.0)
+    return f"95 % interval {value.lower:.{decimals}f} to {value.upper:.{decimals}f} mm"
 
 
 def answer(fit: Fit) -> str:
@@ -154,6 +160,18 @@ def describe(settings: Settings) -> dict[str, str]:
         "Seed": str(settings.seed) if seeded else "",
     }
     return {label: text for label, text in items.items() if text}
+
+
+def brief(settings: Settings, instrument: Instrument | None = None) -> str:
+    """One line, without what an expert would take for granted."""
+    usual = {("Method", "ML"), ("Optimizer", "auto")}
+    items = {
+        label: text for label, text in describe(settings).items() if (label, text) not in usual
+    }
+    items["Data type"] = DATA_TYPES[settings.data_type]
+    if instrument and instrument != Instrument():
+        items["Instrument"] = instrument_text(instrument)
+    return " · ".join(f"{label}: {text}" for label, text in items.items())
 
 
 def methods_paragraph(settings: Settings, fits: list[Fit]) -> str:

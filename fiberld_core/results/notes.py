@@ -50,8 +50,7 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     "lognormal_edge": (
         "info",
         "The {part} are as good as lognormal, which is an edge of the generalized gamma. That is "
-        "an ordinary result: the figures for the tree hold, but b, d and k mean little by "
-        "themselves and are shown for the nearest curve that can be written down.",
+        "ordinary: the figures for the tree hold, but b, d and k mean little by themselves.",
         "",
     ),
     "not_identified": (

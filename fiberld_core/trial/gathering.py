@@ -15,7 +15,7 @@ from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.reader import read
 from fiberld_core.reading.source import Source, file_bytes
 from fiberld_core.reading.workbooks import damaged_as, is_zipped_workbook
-from fiberld_core.trial.outcomes import Trial
+from fiberld_core.trial.outcomes import Trial, counted_cores
 
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
@@ -41,7 +41,7 @@ class Gathered:
 
     @property
     def headline(self) -> str:
-        return f"{len(self.cores):,} core{'s' * (len(self.cores) != 1)} found."
+        return f"{counted_cores(len(self.cores))} found."
 
 
 def _is_clutter(name: str) -> bool:

@@ -21,6 +21,10 @@ class Unfitted:
 Outcome = Analysis | Unfitted
 
 
+def counted_cores(count: int) -> str:
+    return f"{count:,} core{'s' * (count != 1)}"
+
+
 def status_of(outcome: Outcome) -> str:
     return outcome.status if isinstance(outcome, Unfitted) else outcome.fit.status
 
@@ -55,4 +59,4 @@ class Trial:
     def headline(self) -> str:
         statuses = [name for name in ("ok", "caution", "failed", NOT_RUN) if self.tally[name]]
         counts = ", ".join(f"{self.tally[name]:,} {name}" for name in statuses)
-        return f"{len(self.outcomes):,} core{'s' * (len(self.outcomes) != 1)}: {counts}."
+        return f"{counted_cores(len(self.outcomes))}: {counts}."

@@ -1,28 +1,34 @@
 """What the pages that show one core's result have in common."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import streamlit as st
 
 from fiberld_core.analysis import Analysis
-from fiberld_core.errors import FiberLDError, Question
+from fiberld_core.errors import DataError, FiberLDError, Question
 from fiberld_core.output import wording
 from fiberld_core.results.fit import Fit
 from fiberld_core.samples import sample_cores
 from pages.shared import display
+from pages.shared.settings_widgets import model_control
 from pages.shared.workspace import Workspace, workspace
 
 
 def sample_buttons() -> None:
     with st.grid(2, min_column_width=190):
         for sample in sample_cores():
-            load = workspace().load_sample
-            st.button(sample.title, on_click=load, args=(sample,), width="stretch", key=sample.file)
+            load = partial(workspace().load_sample, sample)
+            st.button(sample.title, sample.file, sample.description, load, width="stretch")
     st.caption("The samples are simulated, so their true values are known.")
 
 
-def has_data(space: Workspace) -> bool:
-    """Offers some if there are none."""
+def page_head(title: str, space: Workspace) -> bool:
+    """Whether there are data. If not, some are offered."""
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        st.title(title, anchor=False, width="content")
+        if not space.is_empty:
+            model_control(space.form)
     if space.is_empty:
         display.notice("info", "There are no data yet. Try a sample, or load your own.")
         with st.container(width=560):
@@ -46,8 +52,14 @@ def current_analysis(space: Workspace) -> Analysis | None:
     except FiberLDError as error:
         with slot.container():
             display.notice("caution" if isinstance(error, Question) else "failed", str(error))
-            st.page_link("data.py", label="← Data")
+            if isinstance(error, DataError):
+                st.page_link("data.py", label="← Data")
         return None
+
+
+def settings_line(analysis: Analysis) -> None:
+    fit = analysis.fit
+    display.aside(f"Core: {analysis.core.name} · {wording.brief(fit.settings, fit.instrument)}")
 
 
 def headline_figures(fit: Fit, truth: Mapping[str, float] | None) -> None:

@@ -8,7 +8,6 @@ from fiberld_core.estimation.settings import OPTIMIZER_NAMES, R_TAIL_LIMIT
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.output import wording
 from fiberld_core.results.fit import Fit
-from pages.shared import display
 from pages.shared.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SettingsForm
 
 _MODES = {"auto": "Recognise from the data", "none": "None", "given": "I know it"}
@@ -96,7 +95,3 @@ def parameter_controls(form: SettingsForm, fit: Fit | None = None) -> None:
         if fit:
             st.button("Use the estimates as start values", on_click=form.start_from, args=(fit,))
         st.button("Empty the table", on_click=form.clear_constraints)
-
-
-def settings_line(settings_words: dict[str, str]) -> None:
-    display.aside(" · ".join(f"{label}: {text}" for label, text in settings_words.items()))

@@ -9,7 +9,6 @@ from fiberld_core.output import snippet, trial_figures, trial_tables, wording
 from fiberld_core.trial.contrasts import difference
 from fiberld_core.trial.outcomes import Trial
 from pages.shared import display, downloads
-from pages.shared.settings_widgets import settings_line
 from pages.shared.state import memo
 from pages.shared.trial_space import TrialSpace
 from pages.shared.workspace import workspace
@@ -108,7 +107,7 @@ def _table(space: TrialSpace, trial: Trial) -> None:
 
 def trial_results(space: TrialSpace, trial: Trial) -> None:
     display.lead(trial.headline)
-    settings_line(dict(trial_tables.trial_facts(trial)))
+    display.aside(wording.brief(trial.settings))
     if failures := trial_tables.failures(trial):
         display.notice("caution", "These cores have no result, and are in no picture:", failures)
     if space.traits:

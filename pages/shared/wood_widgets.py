@@ -21,9 +21,10 @@ def _positions(wood: Wood) -> dict[str, float]:
 
 
 def preset_buttons() -> None:
-    for name, wood in PRESETS.items():
-        st.button(name, on_click=st.session_state.update, args=(_positions(wood),))
-    st.caption("Illustrative presets, not measurements of any species.", width="content")
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
+        for name, wood in PRESETS.items():
+            st.button(name, on_click=st.session_state.update, args=(_positions(wood),))
+        st.caption("Illustrative presets, not measurements of any species.", width="content")
 
 
 def wood_sliders() -> Wood:

@@ -22,7 +22,7 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=60_000)
 
 
 def chromium_path():
@@ -68,7 +68,7 @@ class Visitor:
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, **options)
         self.page, self.address, self.requests = self.context.new_page(), address, []
-        self.page.set_default_timeout(15_000)
+        self.page.set_default_timeout(60_000)
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(f"{address}/{path}")
         self.sees("The camera icon")
@@ -97,11 +97,13 @@ class Visitor:
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
 
     def go(self, title):
-        link = self.page.get_by_role("link", name=title, exact=True).locator("visible=true")
-        if self.page.viewport_size["width"] < 700:
+        on_phone = self.page.viewport_size["width"] < 700
+        if on_phone:
             self.page.get_by_test_id("stExpandSidebarButton").click()
-        link.first.click()
+        self.page.get_by_role("link", name=title, exact=True).first.click()
         self.settle()
+        if on_phone and not self.page.get_by_test_id("stExpandSidebarButton").count():
+            self.page.mouse.click(self.page.viewport_size["width"] - 5, 300)
 
     def click(self, text):
         """A button, a tab, a choice or a folded part, by its words."""

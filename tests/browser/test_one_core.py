@@ -31,7 +31,7 @@ def test_upload_fit_fix_switch_and_download(visit, core_file, spruce, tmp_path, 
     breeder.type("d_fines: Fixed at", "1")
     expected = fl.fled(spruce, fixed={"d_fines": 1})
     breeder.sees(wording.answer(expected))
-    for scale, name in (("Core", "Measured"), ("All three", "Uncut core")):
+    for scale, name in (("All three", "Tree"), ("Core", "Fines"), ("All three", "Uncut core")):
         breeder.click(scale)
         assert name in breeder.traces()
 
@@ -60,7 +60,7 @@ def test_upload_fit_fix_switch_and_download(visit, core_file, spruce, tmp_path, 
 
 def test_settings_show_as_they_are_after_a_page_switch(visit):
     user = visit("data")
-    user.click("Spruce, analyser")
+    user.click("Spruce, OFA")
     user.click("12 mm")
     user.go("2. Fit")
     user.click("Lognormal")

@@ -23,7 +23,7 @@ def test_a_deep_link_works_on_a_cold_server_that_only_this_computer_reaches(visi
         listening = {own.laddr.ip for own in server.net_connections() if own.status == "LISTEN"}
         assert listening == {"127.0.0.1"}
         user = visit("fit", address)
-        user.click("Spruce, analyser")
+        user.click("Spruce, OFA")
         user.sees("Truth: 2.45 mm")
         assert user.download("Excel workbook", tmp_path).read_bytes().startswith(b"PK")
         for title in (

@@ -1,0 +1,90 @@
+"""Whole fits with their summary, and reading. python -m tests.benchmarks.speed
+
+The baseline is one evaluation of the likelihood by adaptive quadrature for each cell, which is
+how fiberLD for R works. A fit needs that, and as much again for each derivative, at every step.
+"""
+
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import fiberld_core as fl
+from tests import literal
+from tests.benchmarks.timing import run_measured, seconds
+from tests.conftest import SHARED
+from tests.woods import WOODS, estimates
+
+MILLION = """
+import sys, time, numpy, fiberld_core
+lengths = numpy.load(sys.argv[1])
+started = time.perf_counter()
+fiberld_core.fled(lengths).summary()
+print(time.perf_counter() - started)
+"""
+
+
+def reference_lengths(file, wood, n, r):
+    path = SHARED / "reference" / file
+    if path.exists():
+        return file, np.loadtxt(path, skiprows=1)
+    return f"simulated in place of {file}", WOODS[wood].simulate(n, r)
+
+
+def summarised(lengths, **options):
+    return fl.fled(lengths, **options).summary()
+
+
+def time_fits():
+    ofa = reference_lengths("cell_length.csv", "spruce", 3000, 6)
+    microscopy = reference_lengths("microscopy.csv", "microscopy", 300, 2.5)
+    print("| work | whole fit | one literal likelihood | the two differ by |")
+    for (name, lengths), options in (
+        (ofa, {"r": 6, "model": "lognorm"}),
+        (ofa, {"r": 6}),
+        (microscopy, {"r": 2.5, "data_type": "microscopy"}),
+    ):
+        fit = fl.fled(lengths, **options)
+        slow = partial(
+            literal.loglik, lengths.tolist(), list(estimates(fit).values()), options["r"]
+        )
+        own = seconds(partial(summarised, lengths, **options), 21)
+        gap = abs(slow() - fit.loglik)
+        print(f"| {name}, {fit.settings.model} | {own:.3f} s | {seconds(slow):.3f} s | {gap:.0e} |")
+
+
+def time_sem():
+    for r in (2.5, 6):
+        times, gaps = [], []
+        for seed in range(5):
+            fit = partial(fl.fled, WOODS["lognormal"].simulate(3000, r, seed), r=r, model="lognorm")
+            ml, sem = fit(), fit(method="SEM")
+            times.append(seconds(partial(fit, method="SEM")))
+            gaps += [abs(sem.params[k].estimate - v.estimate) / v.se for k, v in ml.params.items()]
+        print(f"SEM, r = {r}: {np.median(times):.2f} s; at most {max(gaps):.3f} SE from ML")
+
+
+def time_large(folder):
+    lengths = WOODS["spruce"].simulate(5_000_000)
+    np.save(folder / "million.npy", lengths[:1_000_000])
+    _, peak, printed = run_measured([sys.executable, "-c", MILLION, folder / "million.npy"], 0.005)
+    print(f"1,000,000 cells: {float(printed):.2f} s, {peak:.0f} MB for the whole process")
+    for count in (1_000_000, 5_000_000):
+        path = folder / "table.csv"
+        rows = (f"{row};{x:.4f};31.5\n" for row, x in enumerate(lengths[:count], 1))
+        path.write_text("No;Length;Width\n" + "".join(rows).replace(".", ","))
+        script = "import sys, fiberld_core; fiberld_core.read_lengths(sys.argv[1])"
+        peak = run_measured([sys.executable, "-c", script, path])[1]
+        own = seconds(partial(fl.read_lengths, path), 3)
+        print(
+            f"reading {count:,} rows of three columns, decimal commas: {own:.2f} s, {peak:.0f} MB"
+        )
+
+
+if __name__ == "__main__":
+    time_fits()
+    time_sem()
+    with tempfile.TemporaryDirectory() as scratch:
+        time_large(Path(scratch))
