@@ -79,8 +79,8 @@ class Lesson:
         return [
             Stage("In the tree", stand.length, mixed, "tree"),
             Stage("Touched by the core", stand.length[stand.fate > 0], mixed, "uncut.core"),
-            Stage("As the analyser sees them", stand.measured("ofa"), mixed, "core"),
-            Stage("Uncut, under the microscope", stand.measured("microscopy"), fibers, "core"),
+            Stage("Seen by the analyser", stand.measured("ofa"), mixed, "core"),
+            Stage("Uncut (microscope)", stand.measured("microscopy"), fibers, "core"),
         ]
 
     def naive_means(self) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fiberld_core.output.teaching_figures import borer_figure, stage_figure
+from fiberld_core.output.teaching_figures import borer_figure, populations_figure
 from fiberld_core.teaching import Lesson
 from pages.shared import display
 from pages.shared.explorer import density_explorer
@@ -16,9 +16,8 @@ def virtual_borer(lesson: Lesson) -> None:
     borer, populations = st.columns([2, 3], gap="medium")
     with borer:
         display.chart(borer_figure(lesson), "borer")
-    with populations, st.grid(2, min_column_width=260, gap="xsmall"):
-        for index, stage in enumerate(lesson.stages()):
-            display.chart(stage_figure(stage, lesson.longest_shown), f"population_{index}")
+    with populations:
+        display.chart(populations_figure(lesson), "populations")
     st.caption(
         "Each line is a cell standing in the wood, and the circle is the core, seen end on. Rings "
         "mark the fines, the short cells. The histograms count simulated cells that were placed at "

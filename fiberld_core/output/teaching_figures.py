@@ -27,6 +27,8 @@ from fiberld_core.teaching import Lesson, Stage
 
 _FATE_COLORS = (GREY, BLUE, ORANGE, PURPLE)
 _BINS = 45
+_STILL = {"automargin": False, "fixedrange": True, "zeroline": False}
+_FRAME: dict = {"height": 470, "margin": {"l": 52, "r": 6, "t": 48, "b": 50, "autoexpand": False}}
 
 
 def _segments(across: Array, bottom: Array, top: Array, color: str, width: float) -> dict:
@@ -69,28 +71,46 @@ def borer_figure(lesson: Lesson) -> go.Figure:
     radius, extent = lesson.diameter / 2, [-lesson.view, lesson.view]
     circle = {"type": "circle", "x0": -radius, "x1": radius, "y0": -radius, "y1": radius}
     look = {"line": {"color": GREEN, "width": 2.5}, "fillcolor": translucent(GREEN, 0.06)}
-    axis = {"range": extent, "showgrid": False, "constrain": "domain", "fixedrange": True}
+    axis = {"range": extent, "showgrid": False, "constrain": "domain"} | _STILL
     return figure(
         _cell_traces(lesson.scene),
         "Across the stem (mm)",
         "Along the stem (mm)",
-        height=470,
+        **_FRAME,
         shapes=[circle | look],
         xaxis=axis,
         yaxis=axis | {"scaleanchor": "x"},
     )
 
 
-def stage_figure(stage: Stage, end: float) -> go.Figure:
-    panel = Panel(PlotStyle(line_width=2, y_label="Density (per mm)"), end)
+def _stage_panel(stage: Stage, end: float) -> Panel:
+    panel = Panel(PlotStyle(line_width=2), end)
     edges = np.linspace(0, end, _BINS + 1)
     counts = np.histogram(stage.lengths, edges)[0].astype(float)
     panel.add_histogram(Histogram(edges, counts, max(len(stage.lengths), 1)))
     found = curves(stage.distribution, panel.lengths, stage.scale)
     panel.add_curve(found.get("all", found["fibers"]), "Formula", GREEN, matters=len(found) == 1)
-    words = stage.title + (f": mean {stage.lengths.mean():.2f} mm" if len(stage.lengths) else "")
-    title = {"text": words, "font": {"size": 14}, "x": 0.02, "y": 0.96, "xanchor": "left"}
-    return panel.figure(228, title=title, showlegend=False, annotations=[])
+    return panel
+
+
+def populations_figure(lesson: Lesson) -> go.Figure:
+    """One figure with fixed margins, which a browser redraws far faster than four."""
+    traces, titles, axes = [], [], {}
+    for index, stage in enumerate(lesson.stages()):
+        panel, row, column = _stage_panel(stage, lesson.longest_shown), index // 2, index % 2
+        number = str(index + 1) if index else ""
+        traces += [trace | {"xaxis": f"x{number}", "yaxis": f"y{number}"} for trace in panel.traces]
+        left, top = 0.55 * column, 1 - 0.59 * row
+        x_axis, y_axis = (axis | _STILL for axis in panel.axes())
+        axes[f"xaxis{number}"] = x_axis | {"domain": [left, left + 0.45], "anchor": f"y{number}"}
+        axes[f"yaxis{number}"] = y_axis | {"domain": [top - 0.41, top], "anchor": f"x{number}"}
+        axes[f"xaxis{number}"] |= {} if row else {"title": None}
+        axes[f"yaxis{number}"] |= {"title": None} if column else {}
+        mean = f"mean {stage.lengths.mean():.2f} mm" if len(stage.lengths) else "none"
+        place = {"x": left + 0.225, "y": top, "xref": "paper", "yref": "paper"}
+        anchors = {"xanchor": "center", "yanchor": "bottom", "showarrow": False, "font_size": 14}
+        titles.append({"text": f"<b>{stage.title}</b><br>{mean}"} | place | anchors)
+    return figure(traces, "", "", annotations=titles, showlegend=False, **_FRAME, **axes)
 
 
 def means_figure(truth: float, means: Mapping[str, float]) -> go.Figure:

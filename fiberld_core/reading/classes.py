@@ -35,6 +35,10 @@ def edges_in(label: str) -> tuple[str, str] | None:
     return None
 
 
+def _is_open(edge: str) -> bool:
+    return edge.lower().lstrip("+-<>") in (*vocabulary.MISSING, "inf", "infinity", "∞", "more")
+
+
 def _from_midpoints(middles: Array) -> tuple[Array, Array]:
     gaps = np.diff(middles)
     edges = [middles[0] - gaps[0] / 2]
@@ -85,7 +89,11 @@ def _edges(
     cells = [table.column(index).take(rows).to_pylist() for index in columns]
     how = "their two edges"
     if len(columns) == 2:
-        lower, upper = np.nan_to_num(numbers(cells[0])), numbers(cells[1])
+        lower, upper = numbers(cells[0]), numbers(cells[1])
+        # Only an edge that is left open may hold no number.
+        open_below, open_above = (np.array([_is_open(cell) for cell in own]) for own in cells)
+        lower[open_below] = 0.0
+        lower[np.isnan(upper) & ~open_above] = np.nan
     else:
         labels = [edges_in(cell) or ("", "") for cell in cells[0]]
         lower, upper = (numbers([label[side] for label in labels]) for side in (0, 1))
@@ -102,7 +110,7 @@ def _edges(
             how = "their " + (position if position == "midpoint" else f"{position} edge") + "s"
     if np.isnan(lower).any():
         where = line_ranges(table.lines[rows][np.isnan(lower)])
-        raise DataError(f"The length class on {where} cannot be read. Write it like 0.2-0.4.")
+        raise DataError(f"The length class on {where} cannot be read. Give its edges as numbers.")
     upper[np.isnan(upper)] = np.inf
     order = np.argsort(lower)
     before, after = order[:-1], order[1:]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from fiberld_core.errors import DataError, SettingsError
 
@@ -35,7 +36,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
             raise SettingsError(f"There is no encoding {name!r}. Try utf-8 or cp1250.") from None
         except UnicodeError:
             continue
-        text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+        # An accent can be stored in two ways, which must not make two names.
+        text = unicodedata.normalize("NFC", text.rstrip("\x00\x1a").replace("\ufeff", ""))
         if _CONTROL.search(text[:100_000]) or "\x00" in text:
             raise DataError(
                 "This is a binary or damaged file, not a table. Save the lengths as CSV or Excel."

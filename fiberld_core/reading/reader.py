@@ -56,9 +56,9 @@ def read(source: Source, options: ReadOptions, many: bool = False) -> Reading:
         whole, cores = _split_long(whole, table, layout)
     if len(cores) > 1:
         empty = sum(not (core.reasons == Reason.USED).any() for core in cores)
-        remark = f"The table holds {len(cores):,} cores" + f", of which {empty:,} are empty" * bool(
-            empty
-        )
+        remark = f"The table holds {len(cores):,} cores"
+        remark += f", of which {empty:,} are empty" if empty else ""
+        remark += "" if layout.group is None else f"; “{table.names[layout.group]}” names them"
         pooled = len(cores) - empty if any(table.headings) or layout.group is not None else 1
         whole = replace(whole, remarks=(*whole.remarks, f"{remark}."), pooled=pooled)
     return Reading(whole, cores, layout.kind, unit)

@@ -74,7 +74,7 @@ def traits(
         if index in taken or not heading or not members:
             continue
         column = table.column(index)
-        if len(set(column.take(members[0][:50]).to_pylist()) - {""}) < 2:
+        if any(len(set(column.take(own[:50]).to_pylist()) - {""}) < 2 for own in members[:5]):
             values = [set(pc.unique(column.take(rows)).to_pylist()) - {""} for rows in members]
             if sum(len(own) > 1 for own in values) <= len(values) // 2 and any(values):
                 for own, known in zip(values, found, strict=True):

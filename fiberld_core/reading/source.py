@@ -1,5 +1,6 @@
 """A file of any supported kind, recognised by its content and not by its name."""
 
+import unicodedata
 from pathlib import Path, PurePosixPath
 
 from fiberld_core.errors import DataError, Question
@@ -25,7 +26,7 @@ def file_bytes(path: Path, limit: int | None = None) -> bytes:
 class Source:
     def __init__(self, name: str, content: bytes) -> None:
         limits.refuse_bytes_over(len(content), limits.FILE_BYTES)
-        self.name, self.stem = name, PurePosixPath(name).stem
+        self.name, self.stem = name, unicodedata.normalize("NFC", PurePosixPath(name).stem)
         self._content = content = decompressed(content)
         self._book: Workbook | RData | None = None
         if content.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")):

@@ -124,14 +124,31 @@ class _Head:
         cells = self._cells(row)
         return any(map(is_number, cells)) and not any(map(is_text, cells))
 
-    def is_flawed_data(self, row: list[str]) -> bool:
+    def is_flawed_data(self, at: int) -> bool:
         """A row that belongs under the header although it cannot be read whole."""
-        cells = self._cells(row)
-        if not any(map(is_text, row)):
+        row, cells = self.rows[at], self._cells(self.rows[at])
+        if not any(map(is_text, row)) or any(map(vocabulary.is_error_value, row)):
             return True
-        if any(map(vocabulary.is_length, row)) or len(row) < len(self._body[0]):
+        if any(map(vocabulary.is_length, row)) or _is_units_row(row):
+            return False
+        if self._follows_header(at):
+            return True
+        if len(row) < len(self._body[0]):
             return False
         return not any(map(is_text, cells)) or (is_number(row[0]) and 0 in self.numeric)
+
+    def _follows_header(self, at: int) -> bool:
+        """Whether a row shortly above names the columns better than this one does."""
+        row, width = self.rows[at], len(self._body[0])
+        cells = self._cells(row)
+        like_data = len(row) < width or any(map(is_number, cells))
+        like_data |= any(a == b != "" for a, b in zip(row, self.rows[at + 1], strict=False))
+        has_digits = any(re.search(r"\d", cell) for cell in cells)
+        return any(
+            like_data or (has_digits and any(map(vocabulary.is_length, self._cells(above))))
+            for above in self.rows[max(at - 5, 0) : at]
+            if len(above) >= width and 2 * sum(map(is_text, self._cells(above))) > len(self.numeric)
+        )
 
     def is_numbered_header(self, at: int) -> bool:
         """Whole numbers that name the columns: 1, 2, 3, or tree numbers above decimals."""
@@ -180,7 +197,7 @@ def _find_header(head: _Head) -> tuple[int | None, list[str], int]:
     at = first - 1
     if at >= 0 and head.is_numbered_header(at):
         return at, head.rows[at], at
-    while at >= 0 and head.is_flawed_data(head.rows[at]) and not _is_rule(head.rows[at]):
+    while at >= 0 and head.is_flawed_data(at) and not _is_rule(head.rows[at]):
         at -= 1
     end = at
     while at >= 0 and _is_rule(head.rows[at]):

@@ -55,6 +55,7 @@ _LENGTH = re.compile(
 _OTHER_QUANTITY = re.compile(
     r"width|breite|bredd|largeur|thick|diam|angle|curl|kink|perim|coarse|circ|fibrill|height|wall"
     r"|ratio|density|weight|\b(area|mean|min|max|sd|median|time|date|age|ring|year|slice|ch)\b"
+    r"|\b(remark|comment|note)s?\b"
 )
 _SERIAL = re.compile(r"\b(id|no|nr|num|number|index|idx|row|obs|particle|unnamed|n)\b|^$")
 # The earlier a word stands, the likelier it names the core.
@@ -135,6 +136,11 @@ def unit_in(name: str) -> str | None:
 
 def is_unit(cell: str) -> bool:
     return bool(_ANY_UNIT.fullmatch(cell.strip().lower().replace("µ", "μ")))
+
+
+def is_error_value(cell: str) -> bool:
+    """What a spreadsheet or a program writes where a calculation failed."""
+    return bool(re.fullmatch(r"#[A-ZÄÖÅ/0]+[!?]|#{3,}|Err:\d+|[-+]?[iI]nf(inity)?", cell))
 
 
 def is_count(name: str) -> bool:

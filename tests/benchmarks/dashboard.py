@@ -10,8 +10,8 @@ from tests.browser.driver import Visitor, chromium, served
 
 # Does something, then resolves when every plot on the page has drawn other data.
 TIMED = """(element, key) => {
-    const drawn = () => [...document.querySelectorAll('.js-plotly-plot')]
-        .map(plot => JSON.stringify((plot._fullData || []).map(trace => [...trace.y].slice(0, 99))));
+    const drawn = () => [...document.querySelectorAll('.js-plotly-plot')].map(
+        plot => JSON.stringify((plot._fullData || []).map(trace => [...trace.y].slice(0, 99))));
     const before = drawn(), started = performance.now();
     if (key) element.dispatchEvent(new KeyboardEvent('keydown', {key, bubbles: true}));
     else element.click();

@@ -58,6 +58,7 @@ def class_table(header, marks, counts=COUNTS):
     ("header", "marks", "options", "end"),
     [
         ("from;to;count", ["0;0,5", "0,5;1", "1;1,5", "1,5;2", "2;"], {}, np.inf),
+        ("from;to;count", [f"{x} mm;{x + 0.5} mm" for x in EDGES[:-1]], {}, 2.5),
         ("Class (mm);Count", ["<0.5", "0.5-1", "1-1.5", "1.5-2", ">2"], {}, np.inf),
         ("class;n", ["(0,0.5]", "(0.5,1]", "(1,1.5]", "(1.5,2]", "(2,2.5]"], {}, 2.5),
         ("Midpoint (µm);Frequency", [250, 750, 1250, 1750, 2250], {}, 2.5),
@@ -86,3 +87,33 @@ def test_what_a_class_table_leaves_open_is_asked(header, option):
 def test_a_table_that_does_not_count_cells_is_refused(heading):
     with pytest.raises(fl.DataError, match="number of cells"):
         reading(class_table(f"Upper edge;{heading}", EDGES[1:]), total_count=100)
+
+
+@pytest.mark.parametrize("flaw", ["", "NA", "#DIV/0!", "inf", "about 1.9"])
+@pytest.mark.parametrize("layout", ["single", *LAYOUTS])
+def test_a_flaw_in_the_first_row_does_not_make_it_the_header(layout, flaw):
+    lines = LAYOUTS.get(layout, ["length", *map(str, CORES["Åsa 1"])])
+    clean = reading("\n".join(lines), many=True)
+    flawed = reading("\n".join(lines).replace(str(CORES["Åsa 1"][0]), flaw, 1), many=True)
+    assert [(own.name, own.traits) for own in flawed.cores] == [
+        (own.name, own.traits) for own in clean.cores
+    ]
+    assert flawed.whole.count == clean.whole.count - 1
+    assert not any("titles" in remark for remark in flawed.whole.remarks)
+
+
+def test_a_family_that_changes_within_one_core_is_still_carried_for_the_others():
+    found = reading("\n".join(LAYOUTS["long"]).replace("F12", "f12", 1), many=True)
+    assert [core.traits["family"] for core in found.cores] == ["", "F15", "F13"]
+    assert "“family” changes within a core" in " ".join(found.whole.remarks)
+
+
+def test_both_ways_to_store_an_accent_give_one_name():
+    text = "\n".join(LAYOUTS["long"]).replace("Å", "A\u030a", 3)
+    assert [core.name for core in reading(text, many=True).cores] == list(CORES)
+
+
+@pytest.mark.parametrize("edges", ["#REF!;1", "0,5;one"])
+def test_an_unreadable_edge_is_not_taken_for_an_open_one(edges):
+    with pytest.raises(fl.DataError, match="class on line 3 cannot be read"):
+        reading(class_table("from;to;count", ["0;0,5", edges, "1;1,5", "1,5;2", "2;2,5"]))
