@@ -265,7 +265,8 @@ def find_optima(objective: Objective, start: Mapping[str, float]) -> Outcome:
         if fineness != likelihood.fineness:
             likelihood = Likelihood(likelihood.observations, likelihood.measurement, fineness)
         search = Search(Objective(likelihood, objective.coordinates))
-        contenders = [c for c in candidates[:3] if c.merit > candidates[0].merit - 0.5]
+        leader = candidates[0]
+        contenders = [leader, *(c for c in candidates[1:3] if c.merit > leader.merit - 0.5)]
         search.found = [search.polished(c) for c in contenders]
         best = search.ranked()[0]
         candidates = search.ranked() + candidates[len(contenders) :]

@@ -115,7 +115,7 @@ class Panel:
 
     def axes(self) -> tuple[dict, dict]:
         style = self.style
-        top = (1.45 * self._peak if self.clips_spike else 1.08 * self._top) or 1.0
+        top = (1.45 * self._peak if self.clips_spike else 1.15 * self._top) or 1.0
         x_ends = np.log10([self.low, self.high]) if style.log_x else [self.low, self.high]
         y_ends = math.log10(top) + np.array([-4.0, 0.2]) if style.log_y else [0, top]
         unit = "Density (per tenfold length)" if style.log_x else "Density (per mm)"

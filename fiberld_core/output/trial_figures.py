@@ -126,4 +126,5 @@ def groups_figure(groups: Sequence[Group], trait: str) -> go.Figure:
     }
     x_axis = _ranked_axes([group.name for group in groups], means)["xaxis"]
     traces = [_intervals(means), cores, centres]
-    return figure(traces, plain(trait), MEAN_AXIS, height=440, xaxis=x_axis)
+    label = trait if len(groups) <= _MOST_NAMES else f"{trait}, from the longest fibers down"
+    return figure(traces, plain(label), MEAN_AXIS, height=440, xaxis=x_axis)

@@ -24,7 +24,16 @@ _GROUPED = re.compile(r"\d{1,3}([ \u00a0\u202f]\d{3})?([.,]\d+)?|\d{1,3}(,\d{3})
 _SAMPLE = 400
 
 
+def _unwrapped(text: str) -> str:
+    """A vector copied from R or Python becomes one line of numbers."""
+    if re.match(r"\s*\[1\] ", text):
+        return " ".join(re.sub(r"\[\d+\]", " ", text).split())
+    vector = re.fullmatch(r"\s*(?:c\(|(?:array\()?\[)([^()\[\]]*)(?:\]\)?|\))\s*", text)
+    return " ".join(vector[1].replace(",", " ").split()) if vector else text
+
+
 def split_text(text: str, encoding: str) -> Grid:
+    text = _unwrapped(text)
     limits.refuse_over(text.count("\n") - 1000, limits.LENGTHS, "lines")
     lines = pc.split_pattern(pa.array([text], TEXT), "\n").flatten()
     filled = lines.filter(pc.not_equal(pc.utf8_trim_whitespace(lines), ""))

@@ -91,6 +91,9 @@ def find_layout(table: Table, options: ReadOptions, many: bool) -> Layout:
     kind = options.layout
     if kind is None and options.column is None:
         kind = _wide_kind(table, stem, run, named or candidates, many and group is None)
+    if kind == "rows" and len(table.rows) == 1 and not any(table.headings):
+        # A bare list: whatever in it is no length belongs in the account.
+        return Layout(kind, list(everything))
     if kind in ("rows", "columns"):
         columns = _wide_columns(table, kind, run, named if len(named) > 1 else candidates)
         if kind == "rows" and group is None:

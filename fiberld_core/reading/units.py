@@ -5,13 +5,18 @@ from collections.abc import Iterable
 import numpy as np
 
 from fiberld_core.arrays import Array
-from fiberld_core.errors import Question
+from fiberld_core.errors import DataError, Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.options import UNITS_PER_MM, ReadOptions
 
 
 def stated_unit(headings: Iterable[str], options: ReadOptions) -> str | None:
     units = set(map(vocabulary.unit_in, headings)) - {None}
+    if units == {"pixels"} and not options.unit:
+        raise DataError(
+            "The lengths are in pixels. Set the image's scale and measure again, or convert them "
+            "to mm or µm."
+        )
     if len(units) > 1 and not options.unit:
         raise Question(
             "The columns are in different units. Choose one column.", "unit", list(UNITS_PER_MM)

@@ -79,6 +79,7 @@ _UNITS = {
     "µm": re.compile(r"\b(μm|um|microns?|micromet(er|re)s?|mikrometer)\b"),
     "mm": re.compile(r"\b(mm|millimet(er|re)s?)\b"),
     "cm": re.compile(r"\bcm\b"),
+    "pixels": re.compile(r"\b(px|pixels?)\b"),
 }
 _ANY_UNIT = re.compile(
     r"[(\[]?(in )?([μumnc]?m[²³23]?|microns?|%|°|deg(rees?)?|px|pixels?|pcs|1|-|#|mg/m)?[)\]]?"

@@ -103,12 +103,12 @@ def parameter_estimates(
             estimates[name] = Estimate(coordinates.fixed[name])
         elif name.endswith("_fines") and not population.has_fines(theta):
             estimates[name] = Estimate()
-        elif spread is None:
-            estimates[name] = Estimate(value)
+        elif spread is None or not math.isfinite(value):
+            estimates[name] = Estimate(finite_or_none(value))
         else:
             slope = value if population.is_positive(name) else 1.0
             slope *= 1 - value if name == "eps" else 1.0
             ends = (working[index] + sign * Z_95 * spread for sign in (-1, 1))
             lower, upper = (finite_or_none(population.original_scale(name, end)) for end in ends)
-            estimates[name] = Estimate(value, slope * spread, lower, upper)
+            estimates[name] = Estimate(value, finite_or_none(slope * spread), lower, upper)
     return estimates

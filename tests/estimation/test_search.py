@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import fiberld_core as fl
+from fiberld_core.estimation.coordinates import Coordinates
+from fiberld_core.results.estimates import parameter_estimates
 from tests.benchmarks import stress
 from tests.woods import WOODS, codes, estimates
 
@@ -60,3 +62,19 @@ def test_the_lognormal_edge_is_an_ordinary_result(name):
     # The parameters that are shown describe the fitted curve.
     shown = fl.fled(lengths, wood.data_type, fixed=estimates(fit))
     assert shown.tree["fiber_mean"].estimate == pytest.approx(fit.tree["fiber_mean"].estimate, 2e-3)
+
+
+def test_constraints_that_suit_the_data_not_at_all_give_a_verdict():
+    near_diameter = 12 - np.random.default_rng(0).exponential(0.05, 2000)
+    constraints = {"fixed": {"d_fibers": 0.75}, "bounds": {"b_fibers": (3.05, None)}}
+    assert fl.fled(near_diameter, "microscopy", 6, **constraints).status != "ok"
+
+
+def test_a_scale_too_large_to_write_down_is_null(spruce_fit):
+    fit = spruce_fit
+    coordinates = Coordinates(fit.settings.population, {"d_fines": 1e-3, "k_fines": 0.2})
+    point = np.clip(np.zeros(7), coordinates.lower, coordinates.upper)
+    assert (
+        parameter_estimates(coordinates, point, fit.internals.covariance)["b_fines"].estimate
+        is None
+    )

@@ -40,6 +40,18 @@ def test_numbers_pasted_on_one_line(separator):
     assert sample(separator.join(map(str, LENGTHS))).lengths == pytest.approx(LENGTHS)
 
 
+@pytest.mark.parametrize(
+    "form", ["c({0}, {1},\n  {2})", "[{0}, {1}, {2}]", " [1] {0} {1}\n [3] {2}\n"]
+)
+def test_a_vector_pasted_from_r_or_python(form):
+    assert sample(form.format(*LENGTHS)).lengths.tolist() == LENGTHS[:3].tolist()
+
+
+def test_a_flaw_in_a_pasted_line_is_in_the_account():
+    account = sample("1.5 2.5 NA oops 1.25 0.5 2.75").account
+    assert (account.read, account.used) == (7, 5)
+
+
 @pytest.mark.parametrize("labelled", [True, False])
 def test_imagej_summary_rows_are_not_fibers(labelled):
     closing = {"Mean": np.mean, "SD": lambda x: x.std(ddof=1), "Min": np.min, "Max": np.max}
