@@ -12,7 +12,7 @@ from fiberld_core.errors import SettingsError, finite_number, one_of, positive_n
 
 # From Okabe and Ito's palette, in tones that stand out on white and on near-black.
 SERIES = ("#2b8cd0", "#d98a00", "#009e73", "#cc79a7", "#d55e00", "#8a8f98")
-BLUE, ORANGE, GREEN, PURPLE, RED, GREY = SERIES
+BLUE, ORANGE, GREEN, PURPLE, _, GREY = SERIES
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 COLORS = {"fibers": BLUE, "fines": ORANGE, "all": GREEN, "data": GREY}
 PART_LABELS = {"fibers": "Fibers", "fines": "Fines", "all": "All cells", "data": "Measured"}

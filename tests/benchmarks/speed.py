@@ -69,8 +69,9 @@ def time_sem():
 def time_large(folder):
     lengths = WOODS["spruce"].simulate(5_000_000)
     np.save(folder / "million.npy", lengths[:1_000_000])
-    _, peak, printed = run_measured([sys.executable, "-c", MILLION, folder / "million.npy"], 0.005)
-    print(f"1,000,000 cells: {float(printed):.2f} s, {peak:.0f} MB for the whole process")
+    runs = [run_measured([sys.executable, "-c", MILLION, folder / "million.npy"]) for _ in range(5)]
+    times, peak = [float(run[2]) for run in runs], max(run[1] for run in runs)
+    print(f"1,000,000 cells: {np.median(times):.2f} s (slowest {max(times):.2f}), {peak:.0f} MB")
     for count in (1_000_000, 5_000_000):
         path = folder / "table.csv"
         rows = (f"{row};{x:.4f};31.5\n" for row, x in enumerate(lengths[:count], 1))
