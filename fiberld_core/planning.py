@@ -1,12 +1,16 @@
 """How precise a study will be, from the expected information."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
+from fiberld_core.arrays import Array
 from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.families import SMALLEST_K
 from fiberld_core.model.measurement import MEASUREMENTS
 from fiberld_core.model.scales import Distribution
 from fiberld_core.model.wood import Wood
@@ -14,19 +18,39 @@ from fiberld_core.results.estimates import Z_95
 from fiberld_core.results.verdict import ENOUGH_CELLS, LEAST_UNCUT
 
 _CLASSES = 600
+_MOST_CELLS = 2_000_000_000
+_NORMAL = ndtri((np.arange(4000) + 0.5) / 4000)
+
+
+@dataclass(frozen=True)
+class ShapeDoubt:
+    """What not knowing the fines' shape adds to the error of the mean fiber length.
+
+    Under a detection limit that shape is all but unknown, yet a fit cannot leave its range. The
+    information alone would let it, and would overstate the error.
+    """
+
+    effect: float = 0.0  # on the mean, of an error of 1 in the shape
+    spread: float = 0.0  # the shape's standard error from one cell
+    shape: float = 0.0
+
+    def standard_error(self, cells: float) -> float:
+        fitted = np.clip(self.shape + self.spread / math.sqrt(cells) * _NORMAL, 0, SMALLEST_K**-0.5)
+        return abs(self.effect) * float(fitted.std())
 
 
 @dataclass(frozen=True)
 class Design:
-    """One borer with one instrument. `spread` is the standard error that one cell would give."""
+    """One borer with one instrument. `spread` is the rest of one cell's standard error."""
 
     diameter: float
     data_type: str
     spread: float
+    doubt: ShapeDoubt
     uncut_share: float
 
     def standard_error(self, cells: float) -> float:
-        return self.spread / math.sqrt(cells)
+        return math.hypot(self.spread / math.sqrt(cells), self.doubt.standard_error(cells))
 
     def margin(self, cells: float) -> float:
         """Half the width of the 95 % interval of the mean fiber length, in mm."""
@@ -34,38 +58,47 @@ class Design:
 
     def cells_needed(self, margin: float) -> int:
         """Never fewer than a fit needs for a trustworthy interval."""
-        return max(math.ceil((self.margin(1) / margin) ** 2), ENOUGH_CELLS[self.data_type])
+        counts = range(ENOUGH_CELLS[self.data_type], _MOST_CELLS)
+        return counts.start + bisect_left(counts, True, key=lambda n: self.margin(n) <= margin)
 
     @property
     def core_too_narrow(self) -> bool:
         return self.uncut_share < LEAST_UNCUT
 
 
-def spread_per_cell(distribution: Distribution, resolution: float | None = None) -> float:
-    """The information is summed over classes: the instrument's own, or very narrow ones."""
+def _scores(distribution: Distribution, resolution: float | None) -> Array:
+    """A root of one cell's information, by class: the instrument's own, or very narrow ones."""
     diameter, least = distribution.measurement.diameter, distribution.min_length
-    if resolution:
+    edges = np.append(np.geomspace(1e-6, diameter, _CLASSES), np.linspace(0, diameter, _CLASSES))
+    if resolution and resolution > diameter / (10 * _CLASSES):
         edges = np.arange(-resolution / 2, diameter + resolution, resolution)
-    else:
-        edges = np.append(
-            np.geomspace(1e-6, diameter, _CLASSES), np.linspace(0, diameter, _CLASSES)
-        )
     edges = np.unique(np.clip(edges, least, diameter))
     chances, gradient = distribution.observed_with_gradient(edges[:-1], edges[1:])
-    scores = gradient[chances > 1e-12] / np.sqrt(chances[chances > 1e-12, None])
-    slope = distribution.standing("fibers").mean_statistic().gradient
+    return gradient[chances > 1e-12] / np.sqrt(chances[chances > 1e-12, None])
+
+
+def design_for(settings: Settings, theta: Array, instrument: Instrument) -> Design:
+    """For the generalized gamma, with true parameters theta."""
+    population, limit = settings.population, instrument.min_length or 0.0
+    distribution = Distribution(population, theta, settings.measurement, limit)
+    scores = _scores(distribution, instrument.resolution)
+    slope, doubt = distribution.standing("fibers").mean_statistic().gradient, ShapeDoubt()
+    if population.has_fines(theta):
+        at = population.parts["fines"].stop - 1
+        own, scores, slope = scores[:, at], np.delete(scores, at, axis=1), np.delete(slope, at)
+        # How the other parameters make up for a wrong shape, and what they cannot hide.
+        making_up = np.linalg.lstsq(scores, own, rcond=1e-10)[0]
+        telling = max(float(np.linalg.norm(own - scores @ making_up)), 1e-12)
+        doubt = ShapeDoubt(float(slope @ making_up), 1 / telling, float(theta[at]))
     # The shortest w with scoresᵀ w = slope has the standard error as its length.
-    weights = np.linalg.lstsq(scores.T, slope, rcond=1e-10)[0]
-    return float(np.linalg.norm(weights))
+    spread = float(np.linalg.norm(np.linalg.lstsq(scores.T, slope, rcond=1e-10)[0]))
+    uncut = distribution.uncut_share_of_fibers()
+    return Design(2 * settings.r, settings.data_type, spread, doubt, uncut)
 
 
 def plan(wood: Wood, diameter: float, data_type: str, instrument: Instrument) -> Design:
     settings = Settings(data_type, diameter / 2)
-    theta = wood.theta(settings.population, settings.r)
-    limit = instrument.min_length or 0.0
-    distribution = Distribution(settings.population, theta, settings.measurement, limit)
-    spread = spread_per_cell(distribution, instrument.resolution)
-    return Design(diameter, data_type, spread, distribution.uncut_share_of_fibers())
+    return design_for(settings, wood.theta(settings.population, settings.r), instrument)
 
 
 def compare_designs(wood: Wood, diameter: float, analyser: Instrument) -> list[Design]:

@@ -1,8 +1,8 @@
 import pytest
 
 from fiberld_core.data.observations import Instrument
-from fiberld_core.model.wood import PRESETS
-from fiberld_core.planning import compare_designs
+from fiberld_core.model.wood import PRESETS, Wood
+from fiberld_core.planning import compare_designs, plan
 from tests.benchmarks.planning import predicted_and_simulated
 
 
@@ -22,7 +22,24 @@ def test_designs_compare_as_they_must():
         {(own.diameter, own.data_type): own for own in compare_designs(PRESETS["Softwood"], 5, how)}
         for how in (Instrument(), Instrument(0.2, 0.1))
     )
-    assert coarse[5, "ofa"].spread > exact[5, "ofa"].spread > exact[12, "ofa"].spread
+    many = 10**8
+    assert (
+        coarse[5, "ofa"].margin(many) > exact[5, "ofa"].margin(many) > exact[12, "ofa"].margin(many)
+    )
     assert coarse[5, "microscopy"] == exact[5, "microscopy"]
     needed = exact[5, "ofa"].cells_needed(0.05)
     assert exact[5, "ofa"].margin(needed) <= 0.05 < exact[5, "ofa"].margin(needed - 1)
+
+
+def test_under_a_detection_limit_the_fines_shape_is_kept_in_its_range():
+    design = plan(PRESETS["Softwood"], 5, "ofa", Instrument(0.2, 0.05))
+    # The spread of 500 simulated fits, from tests.benchmarks.planning.
+    assert design.standard_error(3000) == pytest.approx(0.044, rel=0.15)
+
+
+@pytest.mark.parametrize("wood", [Wood(5, 0.5, 0.8, 0.05), Wood(0.6, 0.27, 0, 0.4)])
+@pytest.mark.parametrize("instrument", [Instrument(), Instrument(0.4, 0.4), Instrument(None, 1e-9)])
+def test_more_cells_always_help_at_the_ends_of_the_sliders(wood, instrument):
+    for design in compare_designs(wood, 2, instrument):
+        assert design.margin(100) > design.margin(10_000) > 0
+        assert design.cells_needed(0.005) >= design.cells_needed(1) >= 100

@@ -6,9 +6,8 @@ from joblib import Parallel, delayed
 import fiberld_core as fl
 from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.model.scales import Distribution
 from fiberld_core.model.wood import PRESETS
-from fiberld_core.planning import plan, spread_per_cell
+from fiberld_core.planning import design_for, plan
 from tests.woods import SPRUCE
 
 REPLICATES = 500
@@ -39,6 +38,7 @@ def main():
         ("Softwood", 5, "ofa", 3000, Instrument()),
         ("Softwood", 12, "ofa", 3000, Instrument()),
         ("Softwood", 5, "ofa", 3000, Instrument(0.2, 0.05)),
+        ("Softwood", 12, "ofa", 3000, Instrument(0.1, 0.01)),
         ("Softwood", 5, "ofa", 1000, Instrument()),
         ("Softwood", 5, "microscopy", 300, Instrument()),
         ("Softwood", 12, "microscopy", 300, Instrument()),
@@ -50,9 +50,9 @@ def main():
         row(f"{name}, {diameter} mm, {data_type}, {cells:,}, {instrument}", *found)
     settings = Settings()
     theta = settings.population.theta_from(SPRUCE)
-    spread = spread_per_cell(Distribution(settings.population, theta, settings.measurement))
+    predicted = design_for(settings, theta, Instrument()).standard_error(3000)
     simulated = simulated_spread(REPLICATES, SPRUCE, 3000, 2.5, "ofa", Instrument())
-    row("The paper's spruce, 5 mm, ofa, 3,000", spread / 3000**0.5, simulated)
+    row("The paper's spruce, 5 mm, ofa, 3,000", predicted, simulated)
 
 
 if __name__ == "__main__":
