@@ -41,6 +41,9 @@ def _file_notes(core: Core, sample: Sample, settings: Settings) -> Iterator[Note
     account = sample.account
     if too_long := account.count(Reason.TOO_LONG):
         yield note("over_diameter", count=too_long, diameter=settings.measurement.diameter)
+    unread = account.count(Reason.NOT_A_NUMBER) + account.count(Reason.IRREGULAR)
+    if unread > max(5, 0.02 * (account.used + unread)):
+        yield note("many_unreadable", count=unread, counted=account.counted)
     if account.read - account.used > account.count(Reason.EMPTY):
         yield note("rows_left_out", account=" ".join(replace(account, remarks=()).sentences()))
     if core.pooled > 1:

@@ -18,7 +18,7 @@ from fiberld_core.reading.numbers import is_number
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _ONE_COLUMN = "\x00"
 _QUOTED = re.compile(r'"[^"]*"')
-_TOKEN = re.compile(r'"[^"]*"|\S+')
+_TOKEN = re.compile(rf'"[^"]*"|{vocabulary.SPACED_DATE}(?!\S)|\S+')
 _TWO_WHOLE_PARTS = re.compile(r"[-+]?(\d{1,3}(\.\d{3})+|\d*)(,\d+([eE][-+]?\d+)?)?( ?[mµμu]m)?")
 _GROUPED = re.compile(r"\d{1,3}([ \u00a0\u202f]\d{3})?([.,]\d+)?|\d{1,3}(,\d{3})?\.\d+")
 _SAMPLE = 400
@@ -121,7 +121,7 @@ def _find_delimiter(sample: list[str]) -> str:
         firsts = [re.split("[ ,]", line)[0] for line in body]
         if len(names) < 2 and not _counts_rows(firsts):
             return _ONE_COLUMN
-    if _most([len(line.split()) > 1 and _commas_are_decimal(line) for line in body]):
+    if _most([len(_TOKEN.findall(line)) > 1 and _commas_are_decimal(line) for line in body]):
         commas = body[0].count(",")
         return "," if commas and header.count(",") == commas else " "
     return "," if _most(["," in line for line in body], 0.3) else _ONE_COLUMN

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.options import ReadOptions
-from fiberld_core.reading.table import Table
+from fiberld_core.reading.table import NO_NUMBERS, Table
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,10 @@ class Layout:
 
 def _may_hold_lengths(table: Table, index: int) -> bool:
     glance, heading = table.glances[index], table.headings[index]
+    if vocabulary.is_length(heading):
+        return len(glance.numbers) > 0
     if not glance.is_numeric or vocabulary.is_other_quantity(heading):
         return False
-    if vocabulary.is_length(heading):
-        return True
     if glance.counts_rows or (heading and glance.is_whole and vocabulary.is_identifier(heading)):
         return False
     values = glance.numbers
@@ -101,15 +101,8 @@ def find_layout(table: Table, options: ReadOptions, many: bool) -> Layout:
         return Layout(kind, columns, group if kind == "rows" else None)
     if options.column is not None:
         column = table.find(options.column, "column")
-    elif len(named or candidates) == 1:
-        column = (named or candidates)[0]
     else:
-        numeric = [index for index in everything if table.glances[index].is_numeric]
-        if not numeric:
-            raise DataError("No column of numbers was found. Check that the file holds lengths.")
-        doubt = "Several columns could hold" if candidates else "No column clearly holds"
-        choices = [table.names[index] for index in named or candidates or numeric]
-        raise Question(f"{doubt} the lengths. Choose one.", "column", choices)
+        column = _only_choice(table, named or candidates)
     if kind != "single":
         group = group_column(table, [column], options, eager=many or kind == "long")
     if kind == "long" and group is None:
@@ -119,6 +112,22 @@ def find_layout(table: Table, options: ReadOptions, many: bool) -> Layout:
         if kind == "single" or group is None
         else Layout("long", [column], group)
     )
+
+
+def _only_choice(table: Table, choices: list[int]) -> int:
+    headed = [i for i, heading in enumerate(table.headings) if vocabulary.is_length(heading)]
+    if len(choices) == 1 and (choices[0] in headed or not headed):
+        return choices[0]
+    numeric = [index for index, glance in enumerate(table.glances) if glance.is_numeric]
+    if not (choices or numeric):
+        raise DataError(NO_NUMBERS)
+    if headed and not set(headed) & set(choices):
+        doubt = f"“{table.names[headed[0]]}” holds no numbers. Correct it, or choose a column."
+    elif choices:
+        doubt = "Several columns could hold the lengths. Choose one."
+    else:
+        doubt = "No column clearly holds the lengths. Choose one."
+    raise Question(doubt, "column", [table.names[index] for index in choices or numeric])
 
 
 def _wide_kind(

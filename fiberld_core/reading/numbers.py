@@ -14,7 +14,8 @@ from fiberld_core.reading.grid import TEXT, as_mask
 from fiberld_core.reading.options import DECIMALS
 
 _GAP = "[ \u00a0\u202f\u2009'’]"
-_UNIT = r"\s*(mm|[µμu]m)$"
+_UNITS = {"mm": "mm$", "µm": "[µμu]m$", "cm": "cm$", "pixels": "px$"}
+_UNIT = rf"\s*({'|'.join(_UNITS.values())})"
 _NUMBER = re.compile(
     rf"'?[-+−]?(\d+({_GAP}\d{{3}}|[.,]\d{{3}})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?({_UNIT})?"
 )
@@ -32,7 +33,7 @@ def is_text(cell: str) -> bool:
 def rough_value(cell: str) -> float:
     """Good enough to tell what a column is; `parse_numbers` does the real reading."""
     try:
-        return float(cell.rstrip("mµμu ").replace(",", ".")) if is_number(cell) else np.nan
+        return float(cell.rstrip("mµμucpx ").replace(",", ".")) if is_number(cell) else np.nan
     except ValueError:
         return float(re.sub(r"\D", "", cell))
 
@@ -121,9 +122,9 @@ def _tidy(cells: pa.Array, present: Mask) -> tuple[pa.Array, str | None]:
     """Takes off digit-group gaps, Excel's apostrophe, and the unit that most cells carry."""
     odd = present & ~as_mask(pc.equal(pc.utf8_trim(cells, "0123456789.,"), ""))
     own = cells.filter(odd)
-    counts = {"mm": _matches(own, "mm$").sum(), "µm": _matches(own, "[µμu]m$").sum()}
+    counts = {name: _matches(own, pattern).sum() for name, pattern in _UNITS.items()}
     unit = max(counts, key=lambda name: counts[name])
-    own = pc.replace_substring_regex(own, r"^'|\s*" + ("mm$" if unit == "mm" else "[µμu]m$"), "")
+    own = pc.replace_substring_regex(own, rf"^'|\s*{_UNITS[unit]}", "")
     own = pc.replace_substring_regex(own, rf"(\d){_GAP}(\d{{3}})", r"\1\2")
     own = pc.replace_substring(own, "−", "-")
     return pc.replace_with_mask(cells, pa.array(odd), own), unit if counts[unit] else None

@@ -19,7 +19,7 @@ from fiberld_core.reading.numbers import parse_numbers
 from fiberld_core.reading.options import UNITS_PER_MM, ReadOptions
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
-from fiberld_core.reading.units import settle_unit, stated_unit
+from fiberld_core.reading.units import settle_unit, stated_unit, unit_beside
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,9 @@ def _read_values(
     limits.refuse_over((~blank).sum(), limits.LENGTHS, "lengths")
     reasons = np.tile(row_reasons, len(layout.columns))
     stated = stated_unit((table.headings[index] for index in layout.columns), options)
+    if len(layout.columns) == 1:
+        beside = unit_beside(table, layout.columns[0], (reasons == Reason.USED) & ~blank)
+        stated = stated or stated_unit([beside], options)
     large = None if stated is None else stated == "µm"
     # A summary row may be written in another way than the cells, and must not decide anything.
     cells = pc.if_else(reasons == Reason.USED, cells, "")

@@ -14,6 +14,10 @@ from fiberld_core.reading import vocabulary
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.numbers import is_number, is_text, rough_value
 
+NO_NUMBERS = (
+    "No column of numbers was found. Check that the file holds lengths, and that a spreadsheet "
+    "has not turned them into dates."
+)
 _HEAD_ROWS = 300
 _GLANCE = 400
 _RULE = re.compile(r"[-=_*+ ]+")
@@ -170,7 +174,7 @@ class _Head:
     def first_data_row(self) -> int:
         first = next((at for at, row in enumerate(self.rows) if self.is_data(row)), None)
         if first is None:
-            raise DataError("No column of numbers was found. Check that the file holds lengths.")
+            raise DataError(NO_NUMBERS)
         # Lines such as "Cells;3000" can pass for data, until the real header follows them.
         for at in range(first, min(first + 40, len(self.rows) - 1)):
             row = self.rows[at]

@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 
 import numpy as np
+import pyarrow.compute as pc
 
-from fiberld_core.arrays import Array
+from fiberld_core.arrays import Array, Mask
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.options import UNITS_PER_MM, ReadOptions
+from fiberld_core.reading.table import Table
+
+_MOST_SPELLINGS = 20
 
 
 def stated_unit(headings: Iterable[str], options: ReadOptions) -> str | None:
@@ -24,9 +28,24 @@ def stated_unit(headings: Iterable[str], options: ReadOptions) -> str | None:
     return options.unit or next(iter(units), None)
 
 
+def unit_beside(table: Table, column: int, rows: Mask) -> str:
+    """Microscope programs write each length's unit in the next column. Empty if there is none."""
+    beside = column + 1
+    if beside == len(table.names) or table.glances[beside].is_numeric:
+        return ""
+    cells = pc.unique(table.column(beside).filter(rows))[:_MOST_SPELLINGS].to_pylist()
+    units = {vocabulary.unit_in(cell) or "" for cell in cells if vocabulary.is_unit(cell)} - {""}
+    if len(units) > 1:
+        raise DataError(
+            f"The column “{table.names[beside]}” mixes {' and '.join(sorted(units))}. Convert the "
+            "lengths to one unit."
+        )
+    return next(iter(units), "")
+
+
 def settle_unit(stated: str | None, values: Array, options: ReadOptions) -> tuple[str, str]:
     """The unit, and a sentence on how it was found."""
-    if stated:
+    if stated := stated_unit([stated or ""], options):
         return (
             stated,
             f"Lengths are in {stated}, as {'chosen' if options.unit else 'the file says'}.",

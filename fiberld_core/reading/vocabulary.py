@@ -47,6 +47,9 @@ SUMMARIES = (
     "summa",
     "moyenne",
 )
+_MONTH = r"(?i:jan|feb|m[aä]r|mrz|apr|ma[yij]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])"
+# What a spreadsheet makes of 1.5 or 1.25 where the decimal mark is a comma: 01. Mai, Jan 25.
+SPACED_DATE = rf"(?:\d\d?\. [^\W\d]+\.?|\d\d? {_MONTH}|{_MONTH} \d\d)"
 
 _LENGTH = re.compile(
     r"length|lenght|lange\b|laenge|langd|lengd|længd|longueur|longitud|lunghezza|pituus|lengte"

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 LEVELS = ("failed", "caution", "info")
+# The notes that say which cells were fitted.
+ABOUT_THE_CELLS = ("rows_left_out", "under_limit", "pooled")
 
 
 @dataclass(frozen=True)
@@ -146,6 +148,12 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "",
     ),
     "rows_left_out": ("info", "{account}", ""),
+    "many_unreadable": (
+        "caution",
+        "{count:,} {counted} could not be read as lengths. If they differ from the rest, the "
+        "answer is biased.",
+        "Look at them in the file: a spreadsheet may have turned lengths such as 1.5 into dates.",
+    ),
     "over_diameter": (
         "caution",
         "Left out as not under the core's diameter of {diameter:g} mm: {count:,} of the lengths.",

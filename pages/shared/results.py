@@ -9,6 +9,7 @@ from fiberld_core.analysis import Analysis
 from fiberld_core.errors import DataError, FiberLDError, Question
 from fiberld_core.output import wording
 from fiberld_core.results.fit import Fit
+from fiberld_core.results.notes import ABOUT_THE_CELLS
 from fiberld_core.samples import sample_cores
 from pages.shared import display
 from pages.shared.settings_widgets import model_control
@@ -92,8 +93,12 @@ def headline_figures(fit: Fit, truth: Mapping[str, float] | None) -> None:
 def verdict(fit: Fit) -> None:
     warnings = [str(note) for note in fit.notes if note.level != "info"]
     display.notice(fit.status, wording.VERDICTS[fit.status], warnings)
+    for note in fit.notes:
+        if note.code in ABOUT_THE_CELLS:
+            display.notice("info", str(note))
 
 
 def remarks(fit: Fit) -> None:
-    if notes := [str(note) for note in fit.notes if note.level == "info"]:
+    untold = (note for note in fit.notes if note.code not in ABOUT_THE_CELLS)
+    if notes := [str(note) for note in untold if note.level == "info"]:
         display.notice("info", "Good to know", notes)

@@ -9,6 +9,11 @@ from fiberld_core.output.spreadsheets import excel_file
 from tests.woods import AWKWARD_NAMES, WOODS
 
 
+def downloaded_table(visitor, folder):
+    book = visitor.download("Excel workbook", folder)
+    return pd.read_excel(book, index_col="sample", engine="openpyxl")
+
+
 def click_best_core(visitor):
     point = visitor.page.locator(".js-plotly-plot .scatterlayer .point").first
     point.scroll_into_view_if_needed()
@@ -34,7 +39,7 @@ def test_the_sample_trial_with_a_broken_core_is_run_handed_on_and_reopened(visit
     breeder.sees("broken: Too few cells")
     breeder.settle()
 
-    table = pd.read_excel(breeder.download("Excel workbook", tmp_path), index_col="sample")
+    table = downloaded_table(breeder, tmp_path)
     assert (len(table), table.loc["broken", "status"]) == (21, "failed")
     best = table["fiber_mean"].idxmax()
     answer = f"are {wording.millimetres(table.loc[best, 'fiber_mean'])} long"
@@ -53,7 +58,7 @@ def test_the_sample_trial_with_a_broken_core_is_run_handed_on_and_reopened(visit
     colleague.upload(saved)
     colleague.sees("21 cores: 20 ok, 1 failed.")
     colleague.settle()
-    again = pd.read_excel(colleague.download("Excel workbook", tmp_path), index_col="sample")
+    again = downloaded_table(colleague, tmp_path)
     assert again.equals(table)
     click_best_core(colleague)
     assert answer in colleague.text

@@ -47,7 +47,7 @@ def test_options_reach_the_fit_and_the_files_are_written(fiberld, tmp_path):
     assert (code, settings.r, settings.resolution) == (0, 6, None)
     assert (settings.fixed, settings.bounds) == ({"eps": 0.3}, {"mu_fines": (None, -1)})
     assert "12 mm diameter (radius r = 6 mm)" in out
-    assert pd.read_excel("a.xlsx")["Quantity"][0] == "Mean fiber length"
+    assert pd.read_excel("a.xlsx", engine="openpyxl")["Quantity"][0] == "Mean fiber length"
     assert "eps fixed at 0.3" in (tmp_path / "a.html").read_text(encoding="utf-8")
 
 

@@ -77,6 +77,16 @@ def test_settings_pass_through_the_form_unchanged(settings):
     assert repr(form.settings()) == repr(settings)
 
 
+@pytest.mark.parametrize("page", ["fit", "export"])
+def test_rows_left_out_are_told_once_beside_the_verdict(page):
+    app = opened(page)
+    content = sample_cores()[0].path.read_bytes() + b"broken\n"
+    app.session_state["state.workspace"].load("core.csv", content)
+    shown = text(app.run())
+    assert shown.count("3,001 rows read, 3,000 used") == 1
+    assert "3,001 rows read" in shown.partition("Good to know")[0]
+
+
 def test_a_wider_borer_needs_fewer_cells():
     def needed(app):
         return int(text(app).split("measure ")[1].split()[0].replace(",", ""))

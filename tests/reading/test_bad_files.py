@@ -5,10 +5,12 @@ import numpy as np
 import pytest
 
 import fiberld_core as fl
+from fiberld_core.analysis import analyse
 from fiberld_core.errors import Question
+from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading import limits
 from tests.reading.files import four_decimals, left_out, random_file, reading, sample, workbook
-from tests.woods import WOODS
+from tests.woods import WOODS, codes
 
 LENGTHS = four_decimals(WOODS["spruce"].simulate(80))
 CLEAN = "\n".join(["length", *map(str, LENGTHS)])
@@ -26,6 +28,63 @@ def test_every_row_is_accounted_for():
         "not positive": "lines 6–7",
         "not under the core's diameter": "line 8",
     }
+
+
+def with_dates(date, dated, header, row):
+    """Of every four lengths, the last `dated` have been turned into a date."""
+    cells = [date if place % 4 >= 4 - dated else x for place, x in enumerate(LENGTHS)]
+    rows = map(row.format, range(1, len(cells) + 1), cells, LENGTHS[::-1])
+    return "\n".join([header, *rows]), [cell for cell in cells if cell != date]
+
+
+@pytest.mark.parametrize("date", ["01. Mai", "1 May", "Jan 25", "2. touko", "01.05.2026"])
+@pytest.mark.parametrize("dated", [1, 3])
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Length", "{1}"),
+        ("No;Length;Other", "{};{};{}"),
+        ("No  Length      Other", "{:<4}{:<12}{}"),
+    ],
+)
+def test_a_date_is_never_a_length_nor_a_reason_to_take_another_column(date, dated, header, row):
+    text, kept = with_dates(date, dated, header, row)
+    found = sample(text)
+    assert found.lengths.tolist() == kept
+    assert found.account.read == len(LENGTHS)
+
+
+@pytest.mark.parametrize("date", ["01. Mai", "1 May", "Jan 25"])
+def test_a_nameless_column_of_mostly_dates_is_refused(date):
+    with pytest.raises(fl.DataError, match="dates"):
+        sample(with_dates(date, 3, "", "{1}")[0])
+
+
+def test_another_column_does_not_stand_in_for_unreadable_lengths():
+    with pytest.raises(Question, match="“Length” holds no numbers"):
+        sample(with_dates("Jan 25", 4, "No;Length;Other", "{};{};{}")[0])
+
+
+@pytest.mark.parametrize(("unreadable", "status"), [(6, "ok"), (7, "caution")])
+def test_many_unreadable_rows_put_the_fit_in_doubt(unreadable, status):
+    cells = ["length", *map(str, WOODS["microscopy"].simulate(300)), *["01. Mai"] * unreadable]
+    fit = analyse(reading("\n".join(cells)).core(None), Settings("microscopy")).fit
+    assert (fit.status, "many_unreadable" in codes(fit)) == (status, status == "caution")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("Length", "{1} {2}"), ("No;Length", "{};{} {}"), ("No,Length,Unit", "{},{},{}")],
+)
+def test_a_unit_beside_each_length_is_heeded(header, row):
+    def written(unit, factor):
+        rows = (row.format(at, f"{x * factor:.6g}", unit) for at, x in enumerate(LENGTHS, 1))
+        return "\n".join([header, *rows])
+
+    for unit, factor in (("cm", 0.1), ("µm", 1000), ("mm", 1)):
+        assert sample(written(unit, factor)).lengths == pytest.approx(LENGTHS)
+    with pytest.raises(fl.DataError, match="in pixels"):
+        sample(written("px", 400))
 
 
 def test_a_recorded_zero_among_rounded_lengths_is_a_cell():
@@ -57,6 +116,7 @@ def test_a_wrong_unit_is_not_fitted_on_what_is_left():
         (b"", "empty"),
         (b" \n\n", "empty"),
         (b"Length (px)\n512.5\n870.25\n", "in pixels"),
+        (b"Length,Unit\n1.5,mm\n870,um\n2.1,mm\n", "mixes mm and µm"),
         (b"length\n", "No column of numbers"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "binary"),
         (BOOK[: len(BOOK) // 2], "damaged"),
