@@ -54,6 +54,7 @@ def core_report(analysis: Analysis, style: PlotStyle | None = None) -> bytes:
         label, sentence = wording.SCALE_WORDS[scale]
         words = sentence if scale == "core" else f"{sentence} {wording.MEANT_TO_DIFFER}"
         drawn = scale_figure(fit, scale, style or PlotStyle())
+        drawn.update_layout(height=380)  # two fit on a printed page
         sections.append(Section(f"{label} scale", [words], drawn))
     sections.append(Section("Q-Q plot, core scale", figure=quantile_figure([fit])))
     sections.append(Section("Residuals, core scale", figure=residual_figure([fit])))

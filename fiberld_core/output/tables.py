@@ -125,7 +125,8 @@ def comparison_table(comparison: Comparison) -> pd.DataFrame:
             "SD of fiber length": wording.millimetres(fit.tree["fiber_sd"].estimate),
         }
         if "fines_share" in fit.tree:
-            cells["Share of fines"] = wording.percent(fit.tree["fines_share"].estimate)
+            share = fit.tree["fines_share"].estimate if wording.fines_are_known(fit) else None
+            cells["Share of fines"] = wording.percent(share)
         return cells | {
             "Log-likelihood": f"{fit.loglik:.2f} with {free_parameters(fit)} parameters",
             "AIC": f"{aic(fit):.1f}",

@@ -99,6 +99,10 @@ def interval(value: Estimate, as_percent: bool = False) -> str:
     return f"95 % interval {value.lower:.{decimals}f} to {value.upper:.{decimals}f} mm"
 
 
+def fines_are_known(fit: Fit) -> bool:
+    return all(note.code != "not_identified" for note in fit.notes)
+
+
 def answer(fit: Fit) -> str:
     if fit.status == "failed":
         return "This fit gives no usable fiber length."

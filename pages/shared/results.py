@@ -77,7 +77,7 @@ def headline_figures(fit: Fit, truth: Mapping[str, float] | None) -> None:
                 written = wording.percent if is_share else wording.millimetres
                 known = [f"Truth: {written(truth[name])}"] if truth and name in truth else []
                 value, below = written(own.estimate), [wording.interval(own, is_share)]
-                if is_share and "not_identified" in codes:
+                if is_share and not wording.fines_are_known(fit):
                     value, below = written(None), ["The data do not determine it."]
                 elif is_share and "fines_extrapolated" in codes:
                     below.append("Extrapolated, so only rough")

@@ -3,6 +3,7 @@ import pytest
 
 import fiberld_core as fl
 from fiberld_core.estimation import newton, search
+from fiberld_core.output.tables import comparison_table
 from fiberld_core.results.comparison import aic, bic, compare_models
 from tests.woods import WOODS, codes
 
@@ -41,7 +42,10 @@ def test_small_samples_show_their_doubts(code):
 
 
 def test_fines_that_are_almost_all_unseen_are_not_identified():
-    assert "not_identified" in codes(fl.fled(WOODS["spruce"].simulate(2000, min_length=0.5)))
+    fit = fl.fled(WOODS["spruce"].simulate(2000, min_length=0.5))
+    assert "not_identified" in codes(fit)
+    table = comparison_table(compare_models(fit)).set_index("Quantity")
+    assert table.loc["Share of fines", "Generalized gamma"] == "not known"
 
 
 def test_a_search_that_does_not_settle_says_so(monkeypatch, spruce):
