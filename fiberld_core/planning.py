@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from fiberld_core.arrays import Array
 from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.model.families import SMALLEST_K
+from fiberld_core.model.families import SHAPE_LIMITS
 from fiberld_core.model.measurement import MEASUREMENTS
 from fiberld_core.model.scales import Distribution
 from fiberld_core.model.wood import Wood
@@ -35,7 +35,7 @@ class ShapeDoubt:
     shape: float = 0.0
 
     def standard_error(self, cells: float) -> float:
-        fitted = np.clip(self.shape + self.spread / math.sqrt(cells) * _NORMAL, 0, SMALLEST_K**-0.5)
+        fitted = np.clip(self.shape + self.spread / math.sqrt(cells) * _NORMAL, *SHAPE_LIMITS)
         return abs(self.effect) * float(fitted.std())
 
 
@@ -93,7 +93,7 @@ def design_for(settings: Settings, theta: Array, instrument: Instrument) -> Desi
     # The shortest w with scoresᵀ w = slope has the standard error as its length.
     spread = float(np.linalg.norm(np.linalg.lstsq(scores.T, slope, rcond=1e-10)[0]))
     uncut = distribution.uncut_share_of_fibers()
-    return Design(2 * settings.r, settings.data_type, spread, doubt, uncut)
+    return Design(settings.measurement.diameter, settings.data_type, spread, doubt, uncut)
 
 
 def plan(wood: Wood, diameter: float, data_type: str, instrument: Instrument) -> Design:

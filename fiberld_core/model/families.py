@@ -18,6 +18,7 @@ LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 LOCATION_LIMITS = (math.log(1e-4), math.log(40.0))
 LOG_SPREAD_LIMITS = (math.log(0.01), math.log(4.0))
 SMALLEST_K = 0.1
+SHAPE_LIMITS = (0.0, SMALLEST_K**-0.5)
 LARGEST_K = 1e6
 SMALLEST_LOG_B = -690.0
 # Beyond this drop in the log-density nothing is left to integrate.
@@ -267,7 +268,7 @@ class GeneralizedGamma(Family):
     def chart(self, constrained: Collection[str]) -> Chart:
         if "b" in constrained or "d" in constrained:
             return _PaperChart(holds_b="b" in constrained)
-        return Chart([LOCATION_LIMITS, LOG_SPREAD_LIMITS, (0.0, SMALLEST_K**-0.5)])
+        return Chart([LOCATION_LIMITS, LOG_SPREAD_LIMITS, SHAPE_LIMITS])
 
     def draw(self, theta: Array, count: int, rng: np.random.Generator) -> Array:
         shape = float(theta[2])

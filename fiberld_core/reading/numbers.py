@@ -33,7 +33,7 @@ def is_text(cell: str) -> bool:
 def rough_value(cell: str) -> float:
     """Good enough to tell what a column is; `parse_numbers` does the real reading."""
     try:
-        return float(cell.rstrip("mµμucpx ").replace(",", ".")) if is_number(cell) else np.nan
+        return float(re.sub(_UNIT, "", cell).replace(",", ".")) if is_number(cell) else np.nan
     except ValueError:
         return float(re.sub(r"\D", "", cell))
 

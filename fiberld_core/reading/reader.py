@@ -19,7 +19,7 @@ from fiberld_core.reading.numbers import parse_numbers
 from fiberld_core.reading.options import UNITS_PER_MM, ReadOptions
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
-from fiberld_core.reading.units import settle_unit, stated_unit, unit_beside
+from fiberld_core.reading.units import settle_unit, stated_unit, unit_beside, unless_pixels
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def _read_values(
     stated = stated_unit((table.headings[index] for index in layout.columns), options)
     if len(layout.columns) == 1:
         beside = unit_beside(table, layout.columns[0], (reasons == Reason.USED) & ~blank)
-        stated = stated or stated_unit([beside], options)
+        stated = stated or unless_pixels(beside)
     large = None if stated is None else stated == "µm"
     # A summary row may be written in another way than the cells, and must not decide anything.
     cells = pc.if_else(reasons == Reason.USED, cells, "")
@@ -95,7 +95,7 @@ def _read_values(
     wide = layout.kind in ("rows", "columns")
     if wide:
         reasons[blank] = Reason.EMPTY
-    unit, unit_remark = settle_unit(stated or numbers.unit, numbers.values, options)
+    unit, unit_remark = settle_unit(stated or unless_pixels(numbers.unit), numbers.values, options)
     values = numbers.values / UNITS_PER_MM[unit]
     lines = np.tile(table.lines.astype(np.int32), len(layout.columns))
     remarks = (*_origin(source, table, layout.columns), unit_remark)

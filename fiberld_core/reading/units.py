@@ -14,38 +14,42 @@ from fiberld_core.reading.table import Table
 _MOST_SPELLINGS = 20
 
 
-def stated_unit(headings: Iterable[str], options: ReadOptions) -> str | None:
-    units = set(map(vocabulary.unit_in, headings)) - {None}
-    if units == {"pixels"} and not options.unit:
+def unless_pixels(unit: str | None) -> str | None:
+    if unit == "pixels":
         raise DataError(
             "The lengths are in pixels. Set the image's scale and measure again, or convert them "
             "to mm or µm."
         )
+    return unit
+
+
+def stated_unit(headings: Iterable[str], options: ReadOptions) -> str | None:
+    units = set(map(vocabulary.unit_in, headings)) - {None}
     if len(units) > 1 and not options.unit:
         raise Question(
             "The columns are in different units. Choose one column.", "unit", list(UNITS_PER_MM)
         )
-    return options.unit or next(iter(units), None)
+    return options.unit or unless_pixels(next(iter(units), None))
 
 
-def unit_beside(table: Table, column: int, rows: Mask) -> str:
-    """Microscope programs write each length's unit in the next column. Empty if there is none."""
+def unit_beside(table: Table, column: int, rows: Mask) -> str | None:
+    """Microscope programs write each length's unit in the next column."""
     beside = column + 1
     if beside == len(table.names) or table.glances[beside].is_numeric:
-        return ""
+        return None
     cells = pc.unique(table.column(beside).filter(rows))[:_MOST_SPELLINGS].to_pylist()
-    units = {vocabulary.unit_in(cell) or "" for cell in cells if vocabulary.is_unit(cell)} - {""}
+    units = set(filter(None, map(vocabulary.unit_in, filter(vocabulary.is_unit, cells))))
     if len(units) > 1:
         raise DataError(
             f"The column “{table.names[beside]}” mixes {' and '.join(sorted(units))}. Convert the "
             "lengths to one unit."
         )
-    return next(iter(units), "")
+    return next(iter(units), None)
 
 
 def settle_unit(stated: str | None, values: Array, options: ReadOptions) -> tuple[str, str]:
     """The unit, and a sentence on how it was found."""
-    if stated := stated_unit([stated or ""], options):
+    if stated:
         return (
             stated,
             f"Lengths are in {stated}, as {'chosen' if options.unit else 'the file says'}.",
