@@ -5,7 +5,8 @@ The names below are the public interface. Every submodule is internal and may ch
 
 from fiberld_core.data.lengths import LengthClasses
 from fiberld_core.errors import DataError, FiberLDError, SettingsError
-from fiberld_core.fitting import fled
+from fiberld_core.interface.fit import Fit, fled
+from fiberld_core.interface.scripting import fled_batch, read_lengths
 from fiberld_core.model.borer import simulate
 from fiberld_core.model.densities import (
     dw_fibers,
@@ -18,8 +19,6 @@ from fiberld_core.model.densities import (
     dy_fibers_micro,
     dy_mixture,
 )
-from fiberld_core.results.fit import Fit
-from fiberld_core.scripting import fled_batch, read_lengths
 from fiberld_core.version import __version__
 
 __all__ = [

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.fitting import fit_lengths
 from fiberld_core.reading.account import Reason
 from fiberld_core.reading.cores import Core, Sample, screen
 from fiberld_core.results.estimates import Estimate
-from fiberld_core.results.fit import Fit
+from fiberld_core.results.fitting import fit_lengths
 from fiberld_core.results.notes import Note, note
+from fiberld_core.results.result import Result
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Analysis:
 
     core: Core
     sample: Sample
-    fit: Fit
+    fit: Result
     profile: tuple[float | None, float | None] | None = None
     bootstrap: Mapping[str, Estimate] | None = None
 
@@ -29,7 +29,7 @@ def analyse(core: Core, settings: Settings, progress: Progress | None = None) ->
     return joined(core, sample, fit_lengths(sample.lengths, settings, progress))
 
 
-def joined(core: Core, sample: Sample, fit: Fit) -> Analysis:
+def joined(core: Core, sample: Sample, fit: Result) -> Analysis:
     """The fit also says what was left out of the file."""
     notes = (*fit.notes, *_file_notes(core, sample, fit.settings))
     # A fit that comes from a worker brings its own copy of the lengths.

@@ -7,7 +7,7 @@ from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.preparation import Prepared
 from fiberld_core.output import fit_figures, tables, wording
 from fiberld_core.output.check_figures import trace_figure
-from fiberld_core.results.fit import Fit
+from fiberld_core.results.result import Result
 from pages.shared import display, results, settings_widgets
 from pages.shared.downloads import table_downloads
 from pages.shared.plot_widgets import plot_controls, plot_form, plot_style
@@ -16,7 +16,7 @@ from pages.shared.workspace import Workspace, workspace
 SCALES = {name: words.label for name, words in wording.SCALE_WORDS.items()} | {"all": "All three"}
 
 
-def plot(fit: Fit) -> None:
+def plot(fit: Result) -> None:
     scale = plot_form().buttons("scale", "Scale", SCALES, label_visibility="collapsed")
     try:
         if scale == "all":
@@ -46,7 +46,7 @@ def answer(space: Workspace, analysis: Analysis) -> None:
     results.remarks(fit)
 
 
-def start_preview(space: Workspace, fit: Fit | None) -> None:
+def start_preview(space: Workspace, fit: Result | None) -> None:
     try:
         prepared, settings = space.sample()[1], space.form.settings()
     except FiberLDError as error:
@@ -57,7 +57,7 @@ def start_preview(space: Workspace, fit: Fit | None) -> None:
         st.caption("The curve that the start values give, on the core scale.")
 
 
-def expert_settings(space: Workspace, fit: Fit | None) -> None:
+def expert_settings(space: Workspace, fit: Result | None) -> None:
     settings_widgets.expert_controls(space.form)
     table, preview = st.columns([3, 2], gap="medium")
     with table:

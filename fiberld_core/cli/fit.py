@@ -7,6 +7,7 @@ import sys
 from fiberld_core.analysis import analyse
 from fiberld_core.cli.arguments import read_options_from, settings_from
 from fiberld_core.cli.outputs import check_targets, write_outputs
+from fiberld_core.output.printing import summary
 from fiberld_core.reading.reader import read
 from fiberld_core.reading.source import Source
 
@@ -18,5 +19,5 @@ def run(arguments: argparse.Namespace) -> None:
     analysis = analyse(reading.core(arguments.core), settings)
     print(analysis.sample.account, end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     fit = analysis.fit
-    print(json.dumps(fit.to_dict(), allow_nan=False, indent=1) if arguments.json else fit.summary())
+    print(json.dumps(fit.to_dict(), allow_nan=False, indent=1) if arguments.json else summary(fit))
     write_outputs(arguments, analysis)

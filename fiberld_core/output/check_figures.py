@@ -15,13 +15,13 @@ from fiberld_core.output.style import (
     guide,
     line,
 )
-from fiberld_core.results.fit import Fit, distribution_of, observations_of
 from fiberld_core.results.goodness import binned, quantile_pairs
+from fiberld_core.results.result import Result, distribution_of, observations_of
 
 _MARKS = {"ggamma": (BLUE, "circle"), "lognorm": (ORANGE, "x-thin-open")}
 
 
-def _points(fit: Fit, x: np.ndarray, y: np.ndarray, size: int) -> dict:
+def _points(fit: Result, x: np.ndarray, y: np.ndarray, size: int) -> dict:
     color, symbol = _MARKS[fit.settings.model]
     return {
         "type": "scatter",
@@ -35,7 +35,7 @@ def _points(fit: Fit, x: np.ndarray, y: np.ndarray, size: int) -> dict:
 
 
 @np.errstate(all="ignore")
-def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
+def quantile_figure(fits: Sequence[Result]) -> go.Figure:
     rows = observations_of(fits[0])
     traces = [_points(fit, *quantile_pairs(rows, distribution_of(fit)), 5) for fit in fits]
     ends = [0, max(trace["y"].max(initial=0) for trace in traces)]
@@ -44,7 +44,7 @@ def quantile_figure(fits: Sequence[Fit]) -> go.Figure:
 
 
 @np.errstate(all="ignore")
-def residual_figure(fits: Sequence[Fit]) -> go.Figure:
+def residual_figure(fits: Sequence[Result]) -> go.Figure:
     rows, traces = observations_of(fits[0]), []
     end = float(rows.upper[-1])
     for fit in fits:
@@ -55,7 +55,7 @@ def residual_figure(fits: Sequence[Fit]) -> go.Figure:
     return figure(traces, LENGTH_AXIS, "Residual (standard deviations)", height=360)
 
 
-def trace_figure(fit: Fit) -> go.Figure:
+def trace_figure(fit: Result) -> go.Figure:
     population, trace = fit.settings.population, fit.internals.trace
     steps, traces = np.arange(len(trace)), []
     for index, name in enumerate(population.names):

@@ -19,7 +19,7 @@ from fiberld_core.output.density_figure import Panel
 from fiberld_core.output.histogram import histogram
 from fiberld_core.output.style import DASHES, PART_LABELS, PURPLE, PlotStyle, plain
 from fiberld_core.output.wording import SCALE_WORDS
-from fiberld_core.results.fit import Fit, distribution_of, observations_of
+from fiberld_core.results.result import Result, distribution_of, observations_of
 
 _SELECTIONS = {2: "fibers", 3: "fines"}
 
@@ -39,12 +39,12 @@ def data_figure(rows: Observations, step: float | None) -> go.Figure:
     )
 
 
-def _fit_panel(fit: Fit, scale: str, style: PlotStyle) -> Panel:
+def _fit_panel(fit: Result, scale: str, style: PlotStyle) -> Panel:
     end = 0.0 if scale == "core" else reach(distribution_of(fit))
     return _data_panel(observations_of(fit), fit.instrument.resolution, style, end, scale != "core")
 
 
-def _scale_panel(fit: Fit, scale: str, style: PlotStyle) -> Panel:
+def _scale_panel(fit: Result, scale: str, style: PlotStyle) -> Panel:
     panel, distribution = _fit_panel(fit, scale, style), distribution_of(fit)
     covariance, lengths = fit.internals.covariance, panel.lengths
     around = bands(distribution, covariance, lengths, scale, own=False) if style.band else None
@@ -52,7 +52,7 @@ def _scale_panel(fit: Fit, scale: str, style: PlotStyle) -> Panel:
     return panel
 
 
-def scale_figure(fit: Fit, scale: str, style: PlotStyle) -> go.Figure:
+def scale_figure(fit: Result, scale: str, style: PlotStyle) -> go.Figure:
     return _scale_panel(fit, scale, style).figure()
 
 
@@ -65,14 +65,14 @@ def add_scales(panel: Panel, distribution: Distribution) -> None:
         panel.add_curve(own, SCALE_WORDS[scale].label, color, dash, matters=len(found) == 1)
 
 
-def overlay_figure(fit: Fit, style: PlotStyle) -> go.Figure:
+def overlay_figure(fit: Result, style: PlotStyle) -> go.Figure:
     panel = _fit_panel(fit, "tree", style)
     add_scales(panel, distribution_of(fit))
     return panel.figure()
 
 
 @np.errstate(all="ignore")
-def start_figure(prepared: Prepared, settings: Settings, fit: Fit | None) -> go.Figure:
+def start_figure(prepared: Prepared, settings: Settings, fit: Result | None) -> go.Figure:
     """The curve that the start values give, beside the fit if there is one."""
     rows, style = prepared.observations, PlotStyle()
     objective = objective_for(rows, settings)
@@ -87,7 +87,7 @@ def start_figure(prepared: Prepared, settings: Settings, fit: Fit | None) -> go.
     return panel.figure(300)
 
 
-def _part_panel(fit: Fit, part: str, scale: str, style: PlotStyle) -> Panel:
+def _part_panel(fit: Result, part: str, scale: str, style: PlotStyle) -> Panel:
     distribution = distribution_of(fit)
     panel = Panel(style, reach(distribution, part))
     around = {}
@@ -99,7 +99,7 @@ def _part_panel(fit: Fit, part: str, scale: str, style: PlotStyle) -> Panel:
 
 
 def paper_figure(
-    fit: Fit, select: int | None, density_scale: str, options: Mapping[str, Any]
+    fit: Result, select: int | None, density_scale: str, options: Mapping[str, Any]
 ) -> go.Figure:
     spelled = str(density_scale).replace("_", ".").replace("-", ".")
     scale, style = one_of("density_scale", spelled, SCALES), PlotStyle.of(options)

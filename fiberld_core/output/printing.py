@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 from fiberld_core.output.wording import VERDICTS, answer, describe, instrument_text, number
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate
-from fiberld_core.results.fit import Fit
+from fiberld_core.results.result import Result
 
 _WIDTH = 88
 
 
-def _verdict(fit: Fit) -> list[str]:
+def _verdict(fit: Result) -> list[str]:
     notes = (
         textwrap.fill(str(note), _WIDTH, initial_indent="- ", subsequent_indent="  ")
         for note in fit.notes
@@ -18,11 +18,11 @@ def _verdict(fit: Fit) -> list[str]:
     return [VERDICTS[fit.status], *notes]
 
 
-def _likelihood(fit: Fit) -> str:
+def _likelihood(fit: Result) -> str:
     return f"Log-likelihood = {fit.loglik:.3f}   n = {fit.n}"
 
 
-def short_form(fit: Fit) -> str:
+def short_form(fit: Result) -> str:
     settings = fit.settings
     values = "  ".join(f"{name} {number(own.estimate)}" for name, own in fit.params.items())
     lines = [
@@ -53,7 +53,7 @@ def _with_unit(label: str, unit: str) -> str:
     return f"{label}, {unit}" if unit == "mm" else label
 
 
-def summary(fit: Fit) -> str:
+def summary(fit: Result) -> str:
     lines = [f"{label}: {text}" for label, text in describe(fit.settings).items()]
     lines += [f"Instrument: {instrument_text(fit.instrument)}", "", answer(fit)]
     lines += _table("Model parameters", fit.params)

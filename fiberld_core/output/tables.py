@@ -14,8 +14,8 @@ from fiberld_core.output.curves import curves, reach
 from fiberld_core.output.style import PART_LABELS
 from fiberld_core.results.comparison import Comparison, aic, bic, free_parameters
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate
-from fiberld_core.results.fit import Fit, distribution_of
 from fiberld_core.results.notes import p_value_text
+from fiberld_core.results.result import Result, distribution_of
 
 ESTIMATE_COLUMNS = ["Estimate", "Standard error", "95 % from", "95 % to"]
 
@@ -35,7 +35,7 @@ def tree_table(
     return table
 
 
-def parameter_table(fit: Fit) -> pd.DataFrame:
+def parameter_table(fit: Result) -> pd.DataFrame:
     heads = {"Quantity": list(fit.params), "Meaning": list(map(wording.meaning, fit.params))}
     return estimate_table(heads, list(fit.params.values()))
 
@@ -71,7 +71,7 @@ def summary_table(analysis: Analysis) -> pd.DataFrame:
     return table[["Core", "Verdict", "Table", "Quantity", "Unit", *ESTIMATE_COLUMNS]]
 
 
-def curve_table(fit: Fit) -> pd.DataFrame:
+def curve_table(fit: Result) -> pd.DataFrame:
     distribution = distribution_of(fit)
     end = max(reach(distribution), distribution.measurement.diameter)
     lengths = np.arange(1, int(100 * end) + 1) / 100
@@ -94,7 +94,7 @@ def facts_table(facts: list[tuple[str, str]]) -> pd.DataFrame:
     return pd.DataFrame(facts, columns=["Item", "Value"])
 
 
-def settings_facts(fit: Fit) -> list[tuple[str, str]]:
+def settings_facts(fit: Result) -> list[tuple[str, str]]:
     return [
         *wording.describe(fit.settings).items(),
         ("Instrument", wording.instrument_text(fit.instrument)),
@@ -118,7 +118,7 @@ def core_workbook(analysis: Analysis) -> dict[str, pd.DataFrame]:
 
 
 def comparison_table(comparison: Comparison) -> pd.DataFrame:
-    def column(fit: Fit) -> dict[str, str]:
+    def column(fit: Result) -> dict[str, str]:
         mean, test = fit.tree["fiber_mean"], fit.goodness
         cells = {
             "Mean fiber length": f"{wording.millimetres(mean.estimate)} ({wording.interval(mean)})",

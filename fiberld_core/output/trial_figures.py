@@ -22,7 +22,7 @@ from fiberld_core.output.style import (
     translucent,
 )
 from fiberld_core.results.estimates import Estimate
-from fiberld_core.results.fit import distribution_of
+from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group
 from fiberld_core.trial.outcomes import Trial
 

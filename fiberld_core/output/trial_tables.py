@@ -14,7 +14,7 @@ from fiberld_core.output.curves import own_curves, reach
 from fiberld_core.output.tables import estimate_table, facts_table, lengths_table
 from fiberld_core.reading.cores import Core
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate, finite_or_none
-from fiberld_core.results.fit import distribution_of
+from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group, groups
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.results.estimates import Estimate
-from fiberld_core.results.fit import Fit, has_classes
+from fiberld_core.results.result import Result, has_classes
 from fiberld_core.version import __version__
 
 SOFTWARE = f"fiberLD for Python {__version__}"
@@ -99,11 +99,11 @@ def interval(value: Estimate, as_percent: bool = False) -> str:
     return f"95 % interval {value.lower:.{decimals}f} to {value.upper:.{decimals}f} mm"
 
 
-def fines_are_known(fit: Fit) -> bool:
+def fines_are_known(fit: Result) -> bool:
     return all(note.code != "not_identified" for note in fit.notes)
 
 
-def answer(fit: Fit) -> str:
+def answer(fit: Result) -> str:
     if fit.status == "failed":
         return "This fit gives no usable fiber length."
     mean = fit.tree["fiber_mean"]
@@ -178,7 +178,7 @@ def brief(settings: Settings, instrument: Instrument | None = None) -> str:
     return " · ".join(f"{label}: {text}" for label, text in items.items())
 
 
-def methods_paragraph(settings: Settings, fits: list[Fit]) -> str:
+def methods_paragraph(settings: Settings, fits: list[Result]) -> str:
     counts = [fit.n for fit in fits] or [0]
     cells = f"{counts[0]:,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
     cores = "an increment core" if len(fits) == 1 else f"each of {len(fits):,} increment cores"

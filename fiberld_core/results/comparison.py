@@ -5,36 +5,36 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fiberld_core.estimation.preparation import Prepared
-from fiberld_core.fitting import fit_lengths
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.model.population import Population
-from fiberld_core.results.fit import Fit, observations_of
+from fiberld_core.results.fitting import fit_lengths
+from fiberld_core.results.result import Result, observations_of
 
 
-def free_parameters(fit: Fit) -> int:
+def free_parameters(fit: Result) -> int:
     fitted = (name for name, value in fit.params.items() if value.estimate is not None)
     return sum(name not in fit.settings.fixed for name in fitted)
 
 
-def aic(fit: Fit) -> float:
+def aic(fit: Result) -> float:
     return 2 * free_parameters(fit) - 2 * fit.loglik
 
 
-def bic(fit: Fit) -> float:
+def bic(fit: Result) -> float:
     return math.log(fit.n) * free_parameters(fit) - 2 * fit.loglik
 
 
-def _label(fit: Fit) -> str:
+def _label(fit: Result) -> str:
     return fit.settings.population.family.label.lower()
 
 
 @dataclass(frozen=True)
 class Comparison:
-    flexible: Fit
-    simple: Fit
+    flexible: Result
+    simple: Result
 
     @property
-    def fits(self) -> tuple[Fit, Fit]:
+    def fits(self) -> tuple[Result, Result]:
         return self.flexible, self.simple
 
     @property
@@ -77,7 +77,7 @@ class Comparison:
         return f"{size}, or {gap / first.se:.1f} standard errors: the choice of model matters."
 
 
-def _with_model(fit: Fit, model: str) -> Fit:
+def _with_model(fit: Result, model: str) -> Result:
     settings = fit.settings
     if settings.model == model:
         return fit
@@ -92,5 +92,5 @@ def _with_model(fit: Fit, model: str) -> Fit:
     return fit_lengths(fit.internals.lengths, other, prepared=prepared)
 
 
-def compare_models(fit: Fit) -> Comparison:
+def compare_models(fit: Result) -> Comparison:
     return Comparison(_with_model(fit, "ggamma"), _with_model(fit, "lognorm"))

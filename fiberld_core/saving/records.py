@@ -15,9 +15,9 @@ from fiberld_core.estimation.covariance import Covariance
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading.cores import Core, Sample
 from fiberld_core.results.estimates import STATISTICS, Estimate
-from fiberld_core.results.fit import Fit, Internals
 from fiberld_core.results.goodness import GoodnessOfFit
 from fiberld_core.results.notes import LEVELS, Note
+from fiberld_core.results.result import Internals, Result
 
 Record = dict[str, Any]
 
@@ -69,7 +69,7 @@ def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> 
     if "fiber_mean" not in tree or len(params) < len(names) or not np.isfinite(theta).all():
         raise ValueError("incomplete result")
     loglik, raw = _optional(record["loglik"]), _numbers(record["raw"])
-    fit = Fit(
+    fit = Result(
         settings=settings,
         instrument=Instrument(**_numbers(record["instrument"])),
         n=whole_number("n", record["n"]),

@@ -11,13 +11,13 @@ from fiberld_core.analysis import joined
 from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.fitting import fit_lengths
 from fiberld_core.reading.cores import Core, Sample, screen
-from fiberld_core.results.fit import Fit
+from fiberld_core.results.fitting import fit_lengths
+from fiberld_core.results.result import Result
 from fiberld_core.trial.outcomes import Outcome, Unfitted
 
 
-def _attempt(lengths: Lengths | str, settings: Settings) -> Fit | str:
+def _attempt(lengths: Lengths | str, settings: Settings) -> Result | str:
     """The fit, or why there is none. A core that has already failed passes through in its turn."""
     if isinstance(lengths, str):
         return lengths
@@ -54,7 +54,7 @@ def fit_cores(
 
     for result in Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)(tasks()):
         core, sample = under_way.popleft()
-        if sample and isinstance(result, Fit):
+        if sample and isinstance(result, Result):
             yield joined(core, sample, result)
         else:
             yield Unfitted(core, "failed", str(result))

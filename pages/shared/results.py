@@ -8,8 +8,8 @@ import streamlit as st
 from fiberld_core.analysis import Analysis
 from fiberld_core.errors import DataError, FiberLDError, Question
 from fiberld_core.output import wording
-from fiberld_core.results.fit import Fit
 from fiberld_core.results.notes import ABOUT_THE_CELLS
+from fiberld_core.results.result import Result
 from fiberld_core.samples import sample_cores
 from pages.shared import display
 from pages.shared.settings_widgets import model_control
@@ -63,7 +63,7 @@ def settings_line(analysis: Analysis) -> None:
     display.aside(f"Core: {analysis.core.name} · {wording.brief(fit.settings, fit.instrument)}")
 
 
-def headline_figures(fit: Fit, truth: Mapping[str, float] | None) -> None:
+def headline_figures(fit: Result, truth: Mapping[str, float] | None) -> None:
     cards = {
         "fiber_mean": ("Mean fiber length", "In the standing tree, corrected for the borer."),
         "fiber_sd": ("Spread (SD)", "Two in three fibers lie within this distance of the mean."),
@@ -90,7 +90,7 @@ def headline_figures(fit: Fit, truth: Mapping[str, float] | None) -> None:
             display.aside(f"{fit.n:,} cells, uncorrected")
 
 
-def verdict(fit: Fit) -> None:
+def verdict(fit: Result) -> None:
     warnings = [str(note) for note in fit.notes if note.level != "info"]
     display.notice(fit.status, wording.VERDICTS[fit.status], warnings)
     for note in fit.notes:
@@ -98,7 +98,7 @@ def verdict(fit: Fit) -> None:
             display.notice("info", str(note))
 
 
-def remarks(fit: Fit) -> None:
+def remarks(fit: Result) -> None:
     untold = (note for note in fit.notes if note.code not in ABOUT_THE_CELLS)
     if notes := [str(note) for note in untold if note.level == "info"]:
         display.notice("info", "Good to know", notes)

@@ -4,7 +4,7 @@ from typing import Any
 
 from fiberld_core.errors import SettingsError
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.results.fit import Fit
+from fiberld_core.results.result import Result
 from pages.shared.form import Form
 
 BORERS = {"5": "5 mm", "12": "12 mm", "other": "Other"}
@@ -91,7 +91,7 @@ class SettingsForm(Form):
     def clear_constraints(self) -> None:
         self.update({key: "" for key in self.values if key.partition(".")[0] in CONSTRAINTS})
 
-    def start_from(self, fit: Fit) -> None:
+    def start_from(self, fit: Result) -> None:
         for name, own in fit.params.items():
             # Rounding must not carry a value across its bound.
             exact = own.estimate is None or name in fit.settings.bounds

@@ -7,7 +7,7 @@ import streamlit as st
 from fiberld_core.estimation.settings import OPTIMIZER_NAMES, R_TAIL_LIMIT
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.output import wording
-from fiberld_core.results.fit import Fit
+from fiberld_core.results.result import Result
 from pages.shared.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SettingsForm
 
 _MODES = {"auto": "Recognise from the data", "none": "None", "given": "I know it"}
@@ -75,7 +75,7 @@ def expert_controls(form: SettingsForm) -> None:
     st.toggle("Match fiberLD for R", form["tail_limit"] is not None, help=words, **tied)
 
 
-def parameter_controls(form: SettingsForm, fit: Fit | None = None) -> None:
+def parameter_controls(form: SettingsForm, fit: Result | None = None) -> None:
     st.caption(
         "Leave a field empty to let the fit decide. A start is where the search begins, a fixed "
         "value is not estimated, and bounds limit the estimate."

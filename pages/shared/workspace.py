@@ -1,4 +1,4 @@
-"""The one core that the Data, Fit, Check and Export pages work on."""
+"""The one core that the Data, Result, Check and Export pages work on."""
 
 from collections.abc import Mapping
 from contextlib import suppress

@@ -17,7 +17,7 @@ from fiberld_core.estimation.newton import ascend
 from fiberld_core.estimation.search import Search
 from fiberld_core.estimation.solution import objective_for
 from fiberld_core.estimation.soundness import Soundness
-from fiberld_core.results.fit import observations_of
+from fiberld_core.results.result import observations_of
 from tests.woods import WOODS
 
 STARTS = 200

@@ -11,6 +11,7 @@ import pytest
 import fiberld_core as fl
 from fiberld_core.analysis import analyse
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.interface.fit import as_fit
 from fiberld_core.output import exports, snippet, wording
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.options import ReadOptions
@@ -156,9 +157,9 @@ def test_the_methods_paragraph_follows_the_fit():
 def test_every_output_survives_an_odd_fit(spruce, fixed):
     own = analyse(Core.of("odd", spruce), Settings(model="lognorm", fixed=fixed))
     verdict = wording.VERDICTS[own.fit.status]
-    assert verdict in own.fit.summary()
+    assert verdict in as_fit(own.fit).summary()
     assert verdict in Page(exports.report(own)).text
     assert ("Verdict", verdict) in openpyxl.load_workbook(io.BytesIO(exports.workbook(own)))[
         "About"
     ].values
-    assert own.fit.plot().data
+    assert as_fit(own.fit).plot().data

@@ -7,7 +7,7 @@ from fiberld_core.output import check_figures, fit_figures, trial_figures
 from fiberld_core.output.curves import bands
 from fiberld_core.output.histogram import histogram
 from fiberld_core.output.style import PlotStyle
-from fiberld_core.results.fit import distribution_of
+from fiberld_core.results.result import distribution_of
 from tests.woods import WOODS, estimates
 
 

@@ -10,6 +10,7 @@ import pytest
 import fiberld_core as fl
 from fiberld_core.analysis import analyse
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.interface.fit import as_fit
 from fiberld_core.output import exports
 from fiberld_core.saving.archive import reopen, save
 from fiberld_core.trial.outcomes import Unfitted, status_of
@@ -36,7 +37,7 @@ def test_a_core_reopens_whole(spruce):
     assert after.fit.to_dict() == before.fit.to_dict()
     assert (after.profile, after.bootstrap) == (before.profile, before.bootstrap)
     assert after.sample.account == before.sample.account
-    assert after.fit.plot().to_json() == before.fit.plot().to_json()
+    assert as_fit(after.fit).plot().to_json() == as_fit(before.fit).plot().to_json()
     # What the 5 mm borer ruled out is still there for a wider one.
     assert analyse(after.core, Settings(r=6)).fit.n == before.fit.n + 1
 

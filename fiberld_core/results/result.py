@@ -1,8 +1,8 @@
-"""The result of `fled`."""
+"""A finished fit as a plain record, which figures, tables and documents read."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fiberld_core.arrays import Array
 from fiberld_core.data.lengths import LengthClasses, Lengths, RawFigures
@@ -14,9 +14,6 @@ from fiberld_core.results import intervals
 from fiberld_core.results.estimates import Estimate, finite_or_none
 from fiberld_core.results.goodness import GoodnessOfFit
 from fiberld_core.results.notes import Note, status_of
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 
 @dataclass(frozen=True)
@@ -31,7 +28,7 @@ class Internals:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Result:
     """A fitted core. `tree` holds the statistics of the standing tree, in mm."""
 
     settings: Settings
@@ -81,34 +78,15 @@ class Fit:
             observations, self.settings, theta, self.tree, replicates, progress
         )
 
-    # The output modules read a Fit, so they are imported only when one is shown.
-    def __repr__(self) -> str:
-        from fiberld_core.output.printing import short_form
 
-        return short_form(self)
-
-    def summary(self) -> str:
-        from fiberld_core.output.printing import summary
-
-        return summary(self)
-
-    def plot(
-        self, select: int | None = None, density_scale: str = "tree", **style: Any
-    ) -> "Figure":
-        """`select` 1 is the data with the fit, 2 the fibers, 3 the fines, and None all of them."""
-        from fiberld_core.output.fit_figures import paper_figure
-
-        return paper_figure(self, select, density_scale, style)
-
-
-def has_classes(fit: Fit) -> bool:
+def has_classes(fit: Result) -> bool:
     return isinstance(fit.internals.lengths, LengthClasses)
 
 
-def observations_of(fit: Fit) -> Observations:
+def observations_of(fit: Result) -> Observations:
     return observe(fit.internals.lengths, fit.instrument, fit.settings.measurement.diameter)
 
 
-def distribution_of(fit: Fit) -> Distribution:
+def distribution_of(fit: Result) -> Distribution:
     settings, limit = fit.settings, fit.instrument.min_length or 0.0
     return Distribution(settings.population, fit.internals.theta, settings.measurement, limit)
