@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fiberld_core.analysis import Analysis
-from fiberld_core.output import tables
-from fiberld_core.output.check_figures import quantile_figure, residual_figure
+from fiberld_core.one_core import tables
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.one_core.check_figures import quantile_figure, residual_figure
 from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.estimates import Estimate
 from pages.shared import display, results

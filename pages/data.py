@@ -5,10 +5,10 @@ import streamlit as st
 from fiberld_core.data.lengths import raw_figures
 from fiberld_core.errors import FiberLDError, Question
 from fiberld_core.estimation.preparation import Prepared
-from fiberld_core.output import wording
-from fiberld_core.output.fit_figures import data_figure
-from fiberld_core.output.tables import raw_table
+from fiberld_core.one_core.fit_figures import data_figure
+from fiberld_core.one_core.tables import raw_table
 from fiberld_core.reading.account import Account
+from fiberld_core.results import wording
 from pages.shared import display
 from pages.shared.reading_widgets import ReadingControls
 from pages.shared.results import sample_buttons

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from fiberld_core.analysis import Analysis
+from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.errors import SettingsError
-from fiberld_core.output import snippet, wording
-from fiberld_core.output.style import PlotStyle
+from fiberld_core.one_core import snippet
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.results import wording
 from pages.shared import display, downloads, results
 from pages.shared.plot_widgets import plot_style
 from pages.shared.workspace import Workspace, read_options, workspace

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.preparation import Prepared
-from fiberld_core.output import fit_figures, tables, wording
-from fiberld_core.output.check_figures import trace_figure
+from fiberld_core.one_core import fit_figures, tables
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.one_core.check_figures import trace_figure
+from fiberld_core.results import wording
 from fiberld_core.results.result import Result
 from pages.shared import display, results, settings_widgets
 from pages.shared.downloads import table_downloads

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from fiberld_core.output.teaching_figures import borer_figure, populations_figure
-from fiberld_core.teaching import Lesson
+from fiberld_core.learning.figures import borer_figure, populations_figure
+from fiberld_core.learning.lesson import Lesson
 from pages.shared import display
 from pages.shared.explorer import density_explorer
 from pages.shared.guided_path import guided_path

@@ -5,8 +5,9 @@ from typing import Any
 import streamlit as st
 
 from fiberld_core.data.observations import Instrument
-from fiberld_core.output import planning_output, wording
-from fiberld_core.planning import compare_designs
+from fiberld_core.planning import output as planning_output
+from fiberld_core.planning.designs import compare_designs
+from fiberld_core.results import wording
 from pages.shared import display
 from pages.shared.wood_widgets import diameter_slider, preset_buttons, wood_sliders
 

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from fiberld_core.errors import FiberLDError
+from fiberld_core.learning.figures import borer_figure
+from fiberld_core.learning.lesson import Lesson
 from fiberld_core.model.wood import PRESETS
-from fiberld_core.output.teaching_figures import borer_figure
-from fiberld_core.samples import sample_cores
+from fiberld_core.samples.catalogue import sample_cores
 from fiberld_core.saving.archive import reopen
-from fiberld_core.teaching import Lesson
 from fiberld_core.trial.outcomes import Trial
 from pages.shared import display
 from pages.shared.state import memo, take_upload

@@ -4,7 +4,7 @@ import streamlit as st
 
 from fiberld_core.errors import FiberLDError
 from fiberld_core.reading.source import Source
-from fiberld_core.samples import sample_trial
+from fiberld_core.samples.catalogue import sample_trial
 from fiberld_core.trial.gathering import Gathered
 from fiberld_core.trial.outcomes import NOT_RUN, Trial, counted_cores
 from pages.shared import display, settings_widgets

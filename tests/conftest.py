@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import fiberld_core as fl
-from fiberld_core.analysis import analyse
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import analyse
 from fiberld_core.reading.cores import Core
 from fiberld_core.trial.fitting import fit_cores
 from fiberld_core.trial.outcomes import Trial

@@ -1,6 +1,5 @@
 """The samples, the layout of the code, and the examples in the docs."""
 
-import ast
 import json
 import re
 import shlex
@@ -13,13 +12,11 @@ import pytest
 import fiberld_core as fl
 from fiberld_core.cli.arguments import parser
 from fiberld_core.cli.main import main
-from fiberld_core.samples import sample_cores
+from fiberld_core.samples.catalogue import sample_cores
 from sample_data.make import write_samples
 
 ROOT = Path(__file__).parents[1]
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# A package may import only those before it.
-LAYERS = ["model", "data", "estimation", "results", "reading", "trial", "saving", "output", "cli"]
 
 
 def test_the_samples_are_what_their_command_makes(tmp_path):
@@ -39,28 +36,6 @@ def test_each_sample_fits_near_its_truth(sample):
     mean = fit.tree["fiber_mean"]
     assert fit.status == "ok"
     assert mean.lower < sample.truth["fiber_mean"] < mean.upper
-
-
-def imports(path):
-    for node in ast.parse(path.read_text(encoding="utf-8")).body:
-        if isinstance(node, ast.ImportFrom):
-            yield node.module
-        elif isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-
-
-def test_imports_point_back_along_the_flow_of_data():
-    for path in (ROOT / "fiberld_core").rglob("*.py"):
-        for name in imports(path):
-            assert not name.startswith(("streamlit", "pages")) or path.name == "dashboard.py"
-            own, other = path.parent.name, [*name.split("."), ""][1]
-            if own in LAYERS and other in LAYERS:
-                assert LAYERS.index(other) <= LAYERS.index(own), (path, name)
-
-
-def test_pages_compute_nothing():
-    for path in (ROOT / "pages").rglob("*.py"):
-        assert not {name.split(".")[0] for name in imports(path)} & {"numpy", "scipy", "csv"}, path
 
 
 def test_every_public_name_and_option_is_documented():

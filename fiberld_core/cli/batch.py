@@ -6,13 +6,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.cli.arguments import read_options_from, settings_from
 from fiberld_core.cli.outputs import check_targets, is_workbook, targets, write_outputs
+from fiberld_core.documents.spreadsheets import csv_text
 from fiberld_core.errors import SettingsError, whole_number
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.output.spreadsheets import csv_text
-from fiberld_core.output.trial_tables import ResultColumns
+from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.source import Source
 from fiberld_core.saving.journal import Journal
@@ -20,6 +19,7 @@ from fiberld_core.trial.background import Pace
 from fiberld_core.trial.fitting import fit_cores
 from fiberld_core.trial.gathering import files_at, gather
 from fiberld_core.trial.outcomes import Outcome, Trial
+from fiberld_core.trial.tables import ResultColumns
 from fiberld_core.trial.traits import join_traits
 
 

@@ -6,7 +6,7 @@ import tomllib
 
 from streamlit.web import cli
 
-from fiberld_core.samples import DASHBOARD
+from fiberld_core.samples.catalogue import DASHBOARD
 
 
 def run(arguments: argparse.Namespace) -> None:

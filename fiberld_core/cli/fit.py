@@ -4,10 +4,10 @@ import argparse
 import json
 import sys
 
-from fiberld_core.analysis import analyse
 from fiberld_core.cli.arguments import read_options_from, settings_from
 from fiberld_core.cli.outputs import check_targets, write_outputs
-from fiberld_core.output.printing import summary
+from fiberld_core.one_core.analysis import analyse
+from fiberld_core.one_core.printing import summary
 from fiberld_core.reading.reader import read
 from fiberld_core.reading.source import Source
 

@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Iterable
 from pathlib import Path
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.errors import SettingsError
-from fiberld_core.output import exports
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.saving import exports
 from fiberld_core.saving.archive import save
 from fiberld_core.trial.outcomes import Trial
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fiberld_core.data.lengths import LengthClasses, as_lengths
 from fiberld_core.estimation.settings import Bounds, Settings
-from fiberld_core.output import printing
+from fiberld_core.one_core import printing
 from fiberld_core.results.fitting import fit_lengths
 from fiberld_core.results.result import Result
 
@@ -30,7 +30,7 @@ class Fit(Result):
     ) -> "Figure":
         """`select` 1 is the data with the fit, 2 the fibers, 3 the fines, and None all of them."""
         # Plotly is slow to import, and workers never draw.
-        from fiberld_core.output.fit_figures import paper_figure
+        from fiberld_core.one_core.fit_figures import paper_figure
 
         return paper_figure(self, select, density_scale, style)
 

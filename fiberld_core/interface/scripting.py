@@ -58,9 +58,9 @@ def fled_batch(
 
     The work runs on whichever backend `joblib.parallel_config` has chosen.
     """
-    from fiberld_core.output.trial_tables import results_table
     from fiberld_core.trial.fitting import fit_cores
     from fiberld_core.trial.outcomes import Trial
+    from fiberld_core.trial.tables import results_table
 
     def core(name: str, lengths: ArrayLike | LengthClasses) -> Core:
         try:

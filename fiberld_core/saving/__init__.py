@@ -1,1 +1,1 @@
-"""Saved analyses. docs/saved-files.md describes the format."""
+"""Saved analyses and exported files. docs/saved-files.md describes the format."""

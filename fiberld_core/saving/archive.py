@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.errors import DataError, one_of, whole_number
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason
 from fiberld_core.reading.cores import Core, sample_of

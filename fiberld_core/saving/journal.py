@@ -4,8 +4,8 @@ import hashlib
 import json
 from pathlib import Path
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.cores import Core, screen
 from fiberld_core.saving.records import Record, restored, result_record
 from fiberld_core.version import __version__

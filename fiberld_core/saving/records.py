@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.data.lengths import RawFigures
 from fiberld_core.data.observations import Instrument
 from fiberld_core.errors import finite_number, one_of, whole_number
 from fiberld_core.estimation.covariance import Covariance
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.cores import Core, Sample
 from fiberld_core.results.estimates import STATISTICS, Estimate
 from fiberld_core.results.goodness import GoodnessOfFit

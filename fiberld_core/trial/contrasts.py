@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from fiberld_core.analysis import Analysis
+from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.results.estimates import Z_95, Estimate
 from fiberld_core.trial.outcomes import Trial
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from joblib import Parallel, delayed
 
-from fiberld_core.analysis import joined
 from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import joined
 from fiberld_core.reading.cores import Core, Sample, screen
 from fiberld_core.results.fitting import fit_lengths
 from fiberld_core.results.result import Result

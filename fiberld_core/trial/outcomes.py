@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.cores import Core
 
 NOT_RUN = "not run"

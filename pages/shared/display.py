@@ -13,8 +13,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fiberld_core.output.html_table import html_table
-from fiberld_core.output.wording import CREDIT, SOFTWARE
+from fiberld_core.documents.html_table import html_table
+from fiberld_core.results.wording import CREDIT, SOFTWARE
 from pages.shared.form import Form
 from pages.shared.state import remembered
 

@@ -6,9 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from fiberld_core.output import exports
-from fiberld_core.output.snippet import LENGTHS_FILE
-from fiberld_core.output.style import PlotStyle
+from fiberld_core.drawing.style import PlotStyle
+from fiberld_core.one_core.snippet import LENGTHS_FILE
+from fiberld_core.saving import exports
 from fiberld_core.saving.archive import SUFFIX, save
 from fiberld_core.trial.outcomes import Trial
 from pages.shared.form import Form

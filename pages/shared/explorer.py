@@ -2,13 +2,13 @@
 
 import streamlit as st
 
+from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.errors import SettingsError, typed_number
+from fiberld_core.learning.figures import explorer_figure
+from fiberld_core.learning.lesson import EXAMPLE_PARAMETERS, explored
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.model.population import Population
-from fiberld_core.output import wording
-from fiberld_core.output.style import PlotStyle
-from fiberld_core.output.teaching_figures import explorer_figure
-from fiberld_core.teaching import EXAMPLE_PARAMETERS, explored
+from fiberld_core.results import wording
 from pages.shared import display
 from pages.shared.wood_widgets import diameter_slider
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from fiberld_core.analysis import analyse
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.output import wording
-from fiberld_core.output.teaching_figures import means_figure
-from fiberld_core.teaching import Lesson
+from fiberld_core.learning.figures import means_figure
+from fiberld_core.learning.lesson import Lesson
+from fiberld_core.one_core.analysis import analyse
+from fiberld_core.results import wording
 from pages.shared import display, results
 from pages.shared.state import memo
 from pages.shared.workspace import workspace

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fiberld_core.output.style import COLORS, PART_LABELS, PlotStyle
+from fiberld_core.drawing.style import COLORS, PART_LABELS, PlotStyle
 from pages.shared.form import Form
 from pages.shared.state import remembered
 

@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.errors import DataError, FiberLDError, Question
-from fiberld_core.output import wording
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.results import wording
 from fiberld_core.results.notes import ABOUT_THE_CELLS
 from fiberld_core.results.result import Result
-from fiberld_core.samples import sample_cores
+from fiberld_core.samples.catalogue import sample_cores
 from pages.shared import display
 from pages.shared.settings_widgets import model_control
 from pages.shared.workspace import Workspace, workspace

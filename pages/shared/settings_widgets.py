@@ -6,7 +6,7 @@ import streamlit as st
 
 from fiberld_core.estimation.settings import OPTIMIZER_NAMES, R_TAIL_LIMIT
 from fiberld_core.model.families import FAMILIES
-from fiberld_core.output import wording
+from fiberld_core.results import wording
 from fiberld_core.results.result import Result
 from pages.shared.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SettingsForm
 

@@ -4,10 +4,13 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from fiberld_core.analysis import Analysis
-from fiberld_core.output import snippet, trial_figures, trial_tables, wording
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.results import wording
+from fiberld_core.trial import figures as trial_figures
+from fiberld_core.trial import tables as trial_tables
 from fiberld_core.trial.contrasts import difference
 from fiberld_core.trial.outcomes import Trial
+from fiberld_core.trial.snippet import trial_snippet
 from pages.shared import display, downloads
 from pages.shared.state import memo
 from pages.shared.trial_space import TrialSpace
@@ -120,4 +123,4 @@ def trial_results(space: TrialSpace, trial: Trial) -> None:
     downloads.all_downloads(trial)
     if trial.ranked:
         with st.expander("Show as Python"):
-            downloads.python_script(trial, snippet.trial_snippet(trial), needs_lengths=True)
+            downloads.python_script(trial, trial_snippet(trial), needs_lengths=True)

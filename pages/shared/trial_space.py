@@ -5,7 +5,7 @@ from typing import Any
 
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading.source import Source
-from fiberld_core.samples import SampleFile
+from fiberld_core.samples.catalogue import SampleFile
 from fiberld_core.trial.background import BackgroundRun
 from fiberld_core.trial.gathering import File, Gathered, gather, unpacked
 from fiberld_core.trial.outcomes import Trial, Unfitted

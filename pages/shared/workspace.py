@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields
 
-from fiberld_core.analysis import Analysis, analyse
 from fiberld_core.errors import DataError, Question
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import Analysis, analyse
 from fiberld_core.reading.cores import Core, Sample, screen
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.reader import Reading, read
 from fiberld_core.reading.source import Source
-from fiberld_core.samples import SampleFile
+from fiberld_core.samples.catalogue import SampleFile
 from pages.shared.form import Form
 from pages.shared.settings_form import SettingsForm
 from pages.shared.state import Memo, remembered

@@ -7,7 +7,7 @@ import fiberld_core as fl
 from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.wood import PRESETS
-from fiberld_core.planning import design_for, plan
+from fiberld_core.planning.designs import design_for, plan
 from tests.woods import SPRUCE
 
 REPLICATES = 500

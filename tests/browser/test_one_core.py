@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import fiberld_core as fl
-from fiberld_core.output import wording
+from fiberld_core.results import wording
 from tests.reading.files import workbook
 
 EXPERT = "Expert settings: method, optimizer and parameters"

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fiberld_core.output import wording
-from fiberld_core.output.spreadsheets import excel_file
+from fiberld_core.documents.spreadsheets import excel_file
+from fiberld_core.results import wording
 from tests.woods import AWKWARD_NAMES, WOODS
 
 

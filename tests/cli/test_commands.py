@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from fiberld_core.cli.main import main
-from fiberld_core.samples import DASHBOARD, sample_trial
+from fiberld_core.samples.catalogue import DASHBOARD, sample_trial
 from fiberld_core.saving.archive import reopen
 from tests.woods import WOODS
 

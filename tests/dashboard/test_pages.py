@@ -3,9 +3,9 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from fiberld_core import analysis
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.samples import DASHBOARD, sample_cores
+from fiberld_core.one_core import analysis
+from fiberld_core.samples.catalogue import DASHBOARD, sample_cores
 from pages.shared.settings_form import SettingsForm
 
 

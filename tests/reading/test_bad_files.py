@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import fiberld_core as fl
-from fiberld_core.analysis import analyse
 from fiberld_core.errors import Question
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import analyse
 from fiberld_core.reading import limits
 from tests.reading.files import four_decimals, left_out, random_file, reading, sample, workbook
 from tests.woods import WOODS, codes

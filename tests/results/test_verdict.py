@@ -3,7 +3,7 @@ import pytest
 
 import fiberld_core as fl
 from fiberld_core.estimation import newton, search
-from fiberld_core.output.tables import comparison_table
+from fiberld_core.one_core.tables import comparison_table
 from fiberld_core.results.comparison import aic, bic, compare_models
 from tests.woods import WOODS, codes
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import fiberld_core as fl
-from fiberld_core.analysis import analyse
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.interface.fit import as_fit
-from fiberld_core.output import exports
+from fiberld_core.one_core.analysis import analyse
+from fiberld_core.saving import exports
 from fiberld_core.saving.archive import reopen, save
 from fiberld_core.trial.outcomes import Unfitted, status_of
 from tests.reading.files import reading

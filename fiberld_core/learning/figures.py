@@ -6,13 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fiberld_core.arrays import Array
-from fiberld_core.model.borer import FATES, Cells
-from fiberld_core.model.scales import Distribution
-from fiberld_core.output.curves import curves, reach
-from fiberld_core.output.density_figure import Panel
-from fiberld_core.output.fit_figures import add_scales
-from fiberld_core.output.histogram import Histogram
-from fiberld_core.output.style import (
+from fiberld_core.drawing.curves import curves, reach
+from fiberld_core.drawing.histogram import Histogram
+from fiberld_core.drawing.panel import Panel
+from fiberld_core.drawing.style import (
     BLUE,
     GREEN,
     GREY,
@@ -23,7 +20,10 @@ from fiberld_core.output.style import (
     guide,
     translucent,
 )
-from fiberld_core.teaching import Lesson, Stage
+from fiberld_core.learning.lesson import Lesson, Stage
+from fiberld_core.model.borer import FATES, Cells
+from fiberld_core.model.scales import Distribution
+from fiberld_core.one_core.fit_figures import add_scales
 
 _FATE_COLORS = (GREY, BLUE, ORANGE, PURPLE)
 _BINS = 45

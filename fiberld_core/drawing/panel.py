@@ -8,10 +8,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fiberld_core.arrays import Array
-from fiberld_core.errors import SettingsError
-from fiberld_core.output.curves import curve_lengths
-from fiberld_core.output.histogram import Histogram
-from fiberld_core.output.style import (
+from fiberld_core.drawing.curves import curve_lengths
+from fiberld_core.drawing.histogram import Histogram
+from fiberld_core.drawing.style import (
     LENGTH_AXIS,
     PART_LABELS,
     PlotStyle,
@@ -20,6 +19,7 @@ from fiberld_core.output.style import (
     plain,
     translucent,
 )
+from fiberld_core.errors import SettingsError
 
 _PART_DASHES = {"fibers": "solid", "fines": "dash", "all": "dot"}
 

@@ -1,11 +1,13 @@
 """The files that hand a result on, for one core and for a trial alike."""
 
-from fiberld_core.analysis import Analysis
-from fiberld_core.output import tables, trial_tables
-from fiberld_core.output.report import core_report, trial_report
-from fiberld_core.output.spreadsheets import csv_file, excel_file
-from fiberld_core.output.style import PlotStyle
+from fiberld_core.documents.spreadsheets import csv_file, excel_file
+from fiberld_core.drawing.style import PlotStyle
+from fiberld_core.one_core import tables
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.one_core.report import core_report
+from fiberld_core.trial import tables as trial_tables
 from fiberld_core.trial.outcomes import Trial
+from fiberld_core.trial.report import trial_report
 
 Work = Analysis | Trial
 

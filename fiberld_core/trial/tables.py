@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fiberld_core.analysis import Analysis
+from fiberld_core.drawing.curves import own_curves, reach
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.output import wording
-from fiberld_core.output.curves import own_curves, reach
-from fiberld_core.output.tables import estimate_table, facts_table, lengths_table
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.one_core.tables import estimate_table, facts_table, lengths_table
 from fiberld_core.reading.cores import Core
+from fiberld_core.results import wording
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate, finite_or_none
 from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group, groups

@@ -9,12 +9,15 @@ import pandas as pd
 import pytest
 
 import fiberld_core as fl
-from fiberld_core.analysis import analyse
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.interface.fit import as_fit
-from fiberld_core.output import exports, snippet, wording
+from fiberld_core.one_core import snippet
+from fiberld_core.one_core.analysis import analyse
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.options import ReadOptions
+from fiberld_core.results import wording
+from fiberld_core.saving import exports
+from fiberld_core.trial.snippet import trial_snippet
 from tests.woods import AWKWARD_NAMES, WOODS
 
 
@@ -130,9 +133,7 @@ def test_the_snippet_for_downloaded_lengths_repeats_the_fit(run_script, spruce, 
 
 
 def test_the_snippet_for_a_trial_repeats_it(run_script, trial):
-    found = run_script(
-        snippet.trial_snippet(trial), snippet.LENGTHS_FILE, exports.lengths_csv(trial)
-    )
+    found = run_script(trial_snippet(trial), snippet.LENGTHS_FILE, exports.lengths_csv(trial))
     means = [own.fit.tree["fiber_mean"].estimate for own in trial.outcomes[:-1]]
     assert list(found["results"]["fiber_mean"]) == pytest.approx(means, abs=1e-9)
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from fiberld_core.output.style import BLUE, ORANGE, figure, guide, line
-from fiberld_core.output.wording import percent
-from fiberld_core.planning import Design
+from fiberld_core.drawing.style import BLUE, ORANGE, figure, guide, line
+from fiberld_core.planning.designs import Design
 from fiberld_core.results.verdict import ENOUGH_CELLS
+from fiberld_core.results.wording import percent
 
 _INSTRUMENTS = {"ofa": "OFA", "microscopy": "microscope"}
 

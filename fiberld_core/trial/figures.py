@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from fiberld_core.analysis import Analysis
-from fiberld_core.output.curves import own_curves, reach
-from fiberld_core.output.density_figure import Panel
-from fiberld_core.output.style import (
+from fiberld_core.drawing.curves import own_curves, reach
+from fiberld_core.drawing.panel import Panel
+from fiberld_core.drawing.style import (
     BLUE,
     DASHES,
     GREY,
@@ -21,6 +20,7 @@ from fiberld_core.output.style import (
     plain,
     translucent,
 )
+from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.results.estimates import Estimate
 from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group

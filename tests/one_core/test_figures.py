@@ -3,11 +3,12 @@ import pytest
 
 import fiberld_core as fl
 from fiberld_core.data.observations import Instrument, observe
-from fiberld_core.output import check_figures, fit_figures, trial_figures
-from fiberld_core.output.curves import bands
-from fiberld_core.output.histogram import histogram
-from fiberld_core.output.style import PlotStyle
+from fiberld_core.drawing.curves import bands
+from fiberld_core.drawing.histogram import histogram
+from fiberld_core.drawing.style import PlotStyle
+from fiberld_core.one_core import check_figures, fit_figures
 from fiberld_core.results.result import distribution_of
+from fiberld_core.trial import figures as trial_figures
 from tests.woods import WOODS, estimates
 
 

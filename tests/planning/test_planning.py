@@ -2,7 +2,7 @@ import pytest
 
 from fiberld_core.data.observations import Instrument
 from fiberld_core.model.wood import PRESETS, Wood
-from fiberld_core.planning import compare_designs, plan
+from fiberld_core.planning.designs import compare_designs, plan
 from tests.benchmarks.planning import predicted_and_simulated
 
 

@@ -6,12 +6,12 @@ from dataclasses import astuple
 import numpy as np
 import pandas as pd
 
-from fiberld_core.analysis import Analysis
 from fiberld_core.data.lengths import LengthClasses, Lengths, RawFigures
+from fiberld_core.drawing.curves import curves, reach
+from fiberld_core.drawing.style import PART_LABELS
 from fiberld_core.model.scales import SCALES
-from fiberld_core.output import wording
-from fiberld_core.output.curves import curves, reach
-from fiberld_core.output.style import PART_LABELS
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.results import wording
 from fiberld_core.results.comparison import Comparison, aic, bic, free_parameters
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate
 from fiberld_core.results.notes import p_value_text

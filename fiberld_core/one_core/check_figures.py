@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from fiberld_core.output.style import (
+from fiberld_core.drawing.style import (
     BLUE,
     DASHES,
     LENGTH_AXIS,

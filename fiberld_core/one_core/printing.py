@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Mapping
 
-from fiberld_core.output.wording import VERDICTS, answer, describe, instrument_text, number
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate
 from fiberld_core.results.result import Result
+from fiberld_core.results.wording import VERDICTS, answer, describe, instrument_text, number
 
 _WIDTH = 88
 

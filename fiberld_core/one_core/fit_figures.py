@@ -9,17 +9,17 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from fiberld_core.data.observations import Observations
+from fiberld_core.drawing.curves import bands, curves, own_curves, reach
+from fiberld_core.drawing.histogram import histogram
+from fiberld_core.drawing.panel import Panel
+from fiberld_core.drawing.style import DASHES, PART_LABELS, PURPLE, PlotStyle, plain
 from fiberld_core.errors import SettingsError, one_of
 from fiberld_core.estimation.preparation import Prepared
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.solution import objective_for, start_point
 from fiberld_core.model.scales import SCALES, Distribution
-from fiberld_core.output.curves import bands, curves, own_curves, reach
-from fiberld_core.output.density_figure import Panel
-from fiberld_core.output.histogram import histogram
-from fiberld_core.output.style import DASHES, PART_LABELS, PURPLE, PlotStyle, plain
-from fiberld_core.output.wording import SCALE_WORDS
 from fiberld_core.results.result import Result, distribution_of, observations_of
+from fiberld_core.results.wording import SCALE_WORDS
 
 _SELECTIONS = {2: "fibers", 3: "fines"}
 

@@ -4,7 +4,7 @@ import html
 
 import pandas as pd
 
-from fiberld_core.output.wording import number
+from fiberld_core.results.wording import number
 
 
 def _cell(tag: str, value: object, numeric: bool) -> str:

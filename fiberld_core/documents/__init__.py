@@ -1,0 +1,1 @@
+"""What all reports and spreadsheets are made of."""

@@ -1,0 +1,1 @@
+"""Learn: a simulated stand with a virtual borer."""

@@ -1,0 +1,32 @@
+"""The report of one core."""
+
+from fiberld_core.documents.report import Section, report_page
+from fiberld_core.drawing.style import PlotStyle
+from fiberld_core.model.scales import SCALES
+from fiberld_core.one_core import tables
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.one_core.check_figures import quantile_figure, residual_figure, trace_figure
+from fiberld_core.one_core.fit_figures import scale_figure
+from fiberld_core.results import wording
+
+
+def core_report(analysis: Analysis, style: PlotStyle | None = None) -> bytes:
+    fit = analysis.fit
+    sections = [
+        Section("Verdict", [wording.VERDICTS[fit.status], *map(str, fit.notes)]),
+        Section("Data", analysis.sample.account.sentences()),
+        Section("Settings", table=tables.facts_table(tables.settings_facts(fit))),
+        *(Section(title, table=own) for title, own in tables.result_tables(analysis).items()),
+    ]
+    for scale in SCALES:
+        label, sentence = wording.SCALE_WORDS[scale]
+        words = sentence if scale == "core" else f"{sentence} {wording.MEANT_TO_DIFFER}"
+        drawn = scale_figure(fit, scale, style or PlotStyle())
+        drawn.update_layout(height=380)  # two fit on a printed page
+        sections.append(Section(f"{label} scale", [words], drawn))
+    sections.append(Section("Q-Q plot, core scale", figure=quantile_figure([fit])))
+    sections.append(Section("Residuals, core scale", figure=residual_figure([fit])))
+    if len(fit.internals.trace):
+        sections.append(Section("Trace of SEM", figure=trace_figure(fit)))
+    sections.append(Section("Methods", [wording.methods_paragraph(fit.settings, [fit])]))
+    return report_page(f"Fiber length: {analysis.core.name}", wording.answer(fit), sections)

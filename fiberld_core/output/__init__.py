@@ -1,1 +1,0 @@
-"""Figures, tables, reports and saved analyses."""

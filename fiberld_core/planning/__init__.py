@@ -1,0 +1,1 @@
+"""Plan a study: how precise a design will be."""

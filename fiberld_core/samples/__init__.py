@@ -1,0 +1,1 @@
+"""The simulated data that come with the dashboard."""

@@ -1,0 +1,36 @@
+"""The report of a trial."""
+
+from fiberld_core.documents.report import Section, report_page
+from fiberld_core.one_core import tables
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.results import wording
+from fiberld_core.trial import figures as trial_figures
+from fiberld_core.trial import tables as trial_tables
+from fiberld_core.trial.outcomes import Trial
+
+
+def trial_report(trial: Trial) -> bytes:
+    analyses = [outcome for outcome in trial.outcomes if isinstance(outcome, Analysis)]
+    read = sum(analysis.sample.account.read for analysis in analyses)
+    used = sum(analysis.sample.account.used for analysis in analyses)
+    account = f"In the fitted cores, {read:,} entries were read and {used:,} used."
+    sections = [
+        Section("Data", [*trial.remarks, f"{account} The notes of each core give the reasons."]),
+        Section("Settings", table=tables.facts_table(trial_tables.trial_facts(trial))),
+    ]
+    if trial.ranked:
+        sections.append(Section("Ranking", figure=trial_figures.ranking_figure(trial)))
+        correction = trial_figures.correction_figure(trial)
+        sections.append(Section("Corrected against raw mean", figure=correction))
+    for trait, groups in trial_tables.groupings(trial).items():
+        drawn, table = trial_figures.groups_figure(groups, trait), trial_tables.groups_table(groups)
+        sections.append(Section(f"Means by {trait}", [wording.GROUP_ERRORS], drawn, table))
+    overview = trial_tables.overview_table(trial)
+    noted = overview.loc[overview["Notes"] != "", ["Core", "Verdict", "Notes"]]
+    sections.append(Section("Cores", table=overview.drop(columns="Notes")))
+    if len(noted):
+        sections.append(Section("Notes", table=noted))
+    methods = wording.methods_paragraph(trial.settings, [own.fit for own in trial.ranked])
+    return report_page(
+        "Fiber length in a trial", trial.headline, [*sections, Section("Methods", [methods])]
+    )

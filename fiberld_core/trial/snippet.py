@@ -1,0 +1,21 @@
+"""A Python script that repeats a trial."""
+
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.one_core.snippet import LENGTHS_FILE, call, from_table, stated
+from fiberld_core.trial.outcomes import Trial
+
+
+def trial_snippet(trial: Trial) -> str:
+    """Reads LENGTHS_FILE, as `trial_lengths_table` gives it."""
+    fitted = (own for own in trial.outcomes if isinstance(own, Analysis))
+    forms = sorted({from_table("rows", own.sample.lengths) for own in fitted})
+    lengths = " if rows['count'].notna().all() else ".join(forms)
+    fits = call("fl.fled_batch", "cores", {"n_jobs": -1} | stated(trial.settings))
+    return f"""import pandas as pd
+import fiberld_core as fl
+
+table = pd.read_csv({LENGTHS_FILE!r}, converters={{'core': str}})
+cores = {{name: {lengths} for name, rows in table.groupby('core', sort=False)}}
+results = {fits}
+print(results[['sample', 'n', 'status', 'fiber_mean', 'fiber_mean_se']])
+"""
