@@ -3,22 +3,10 @@
 import streamlit as st
 
 from fiberld_core.errors import FiberLDError
-from pages.shared import display
-
-PAGES = {
-    "start": "Start",
-    "data": "1. Data",
-    "fit": "2. Fit",
-    "check": "3. Check",
-    "export": "4. Export",
-    "trial": "Trial",
-    "learn": "Learn",
-    "plan": "Plan a study",
-}
+from pages.shared import display, navigation
 
 st.set_page_config("fiberLD", layout="wide", initial_sidebar_state="collapsed")
-pages = [st.Page(f"{name}.py", title=title) for name, title in PAGES.items()]
-page = st.navigation(pages, position="top")
+page = st.navigation([navigation.page(name) for name in navigation.TITLES], position="top")
 display.apply_style()
 try:
     page.run()

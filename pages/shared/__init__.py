@@ -1,1 +1,1 @@
-"""State and widgets that several pages use."""
+"""Widgets that several pages use."""

@@ -15,8 +15,8 @@ import streamlit as st
 
 from fiberld_core.documents.html_table import html_table
 from fiberld_core.results.wording import CREDIT, SOFTWARE
-from pages.shared.form import Form
-from pages.shared.state import remembered
+from pages.state.form import Form
+from pages.state.visitor import remembered
 
 _MOST_DETAILS = 12
 

@@ -11,8 +11,8 @@ from fiberld_core.one_core.snippet import LENGTHS_FILE
 from fiberld_core.saving import exports
 from fiberld_core.saving.archive import SUFFIX, save
 from fiberld_core.trial.outcomes import Trial
-from pages.shared.form import Form
-from pages.shared.state import remembered
+from pages.state.form import Form
+from pages.state.visitor import remembered
 
 _TYPES = {
     "csv": "text/csv",

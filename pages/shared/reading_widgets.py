@@ -12,8 +12,8 @@ from fiberld_core.reading.options import LAYOUTS, UNITS_PER_MM
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
 from pages.shared import display
-from pages.shared.form import Form
-from pages.shared.workspace import read_options
+from pages.state.form import Form
+from pages.state.workspace import read_options
 
 _LABELS = {
     "sheet": "Sheet",

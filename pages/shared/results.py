@@ -11,9 +11,9 @@ from fiberld_core.results import wording
 from fiberld_core.results.notes import ABOUT_THE_CELLS
 from fiberld_core.results.result import Result
 from fiberld_core.samples.catalogue import sample_cores
-from pages.shared import display
+from pages.shared import display, navigation
 from pages.shared.settings_widgets import model_control
-from pages.shared.workspace import Workspace, workspace
+from pages.state.workspace import Workspace, workspace
 
 
 def sample_buttons() -> None:
@@ -34,7 +34,7 @@ def page_head(title: str, space: Workspace) -> bool:
         display.notice("info", "There are no data yet. Try a sample, or load your own.")
         with st.container(width=560):
             sample_buttons()
-        st.page_link("data.py", label="Load my own data →")
+        navigation.link("data", "Load my own data →")
     return not space.is_empty
 
 
@@ -54,7 +54,7 @@ def current_analysis(space: Workspace) -> Analysis | None:
         with slot.container():
             display.notice("caution" if isinstance(error, Question) else "failed", str(error))
             if isinstance(error, DataError):
-                st.page_link("data.py", label="← Data")
+                navigation.link("data", "← Data")
         return None
 
 

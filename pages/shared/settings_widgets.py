@@ -8,7 +8,7 @@ from fiberld_core.estimation.settings import OPTIMIZER_NAMES, R_TAIL_LIMIT
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.results import wording
 from fiberld_core.results.result import Result
-from pages.shared.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SettingsForm
+from pages.state.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SettingsForm
 
 _MODES = {"auto": "Recognise from the data", "none": "None", "given": "I know it"}
 _INSTRUMENT_HELP = {

@@ -6,12 +6,12 @@ from streamlit.testing.v1 import AppTest
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core import analysis
 from fiberld_core.samples.catalogue import DASHBOARD, sample_cores
-from pages.shared.settings_form import SettingsForm
+from pages.state.settings_form import SettingsForm
 
 
 def opened(page, sample=None):
     app = AppTest.from_file(str(DASHBOARD / "pages" / "main.py"), default_timeout=120).run()
-    app.switch_page(f"{page}.py").run()
+    app.switch_page(f"{page}/page.py").run()
     return app.button(key=sample).click().run() if sample else app
 
 
@@ -39,7 +39,7 @@ def test_only_a_change_of_the_fits_settings_refits(monkeypatch):
     before = text(app)
     app.session_state["state.plot"].update({"scale": "core", "bin_width": "0,25", "log_x": True})
     assert text(app.run()) == before
-    app.switch_page("export.py").run().switch_page("fit.py").run()
+    app.switch_page("export/page.py").run().switch_page("fit/page.py").run()
     assert len(fits) == 1
     assert "Model: Lognormal" in text(labelled(app.radio, "Model").set_value("lognorm").run())
     assert len(fits) == 2

@@ -10,10 +10,10 @@ from fiberld_core.trial.background import BackgroundRun
 from fiberld_core.trial.gathering import File, Gathered, gather, unpacked
 from fiberld_core.trial.outcomes import Trial, Unfitted
 from fiberld_core.trial.traits import join_traits, trial_with_traits
-from pages.shared.form import Form
-from pages.shared.settings_form import SettingsForm
-from pages.shared.state import Memo, remembered
-from pages.shared.workspace import read_options
+from pages.state.form import Form
+from pages.state.settings_form import SettingsForm
+from pages.state.visitor import Memo, remembered
+from pages.state.workspace import read_options
 
 
 class TrialSpace:

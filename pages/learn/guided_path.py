@@ -7,9 +7,9 @@ from fiberld_core.learning.figures import means_figure
 from fiberld_core.learning.lesson import Lesson
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.results import wording
-from pages.shared import display, results
-from pages.shared.state import memo
-from pages.shared.workspace import workspace
+from pages.shared import display, navigation, results
+from pages.state.visitor import memo
+from pages.state.workspace import workspace
 
 # What happens, what is averaged, and the formula with its letters.
 _STEPS = {
@@ -55,7 +55,7 @@ def _fit(lesson: Lesson) -> dict[str, float]:
     results.verdict(fit)
     if st.button("Open this sample on the Fit page"):
         workspace().open(analysis, lesson.truth())
-        st.switch_page("fit.py")
+        navigation.go("fit")
     return {"Corrected": fit.tree["fiber_mean"].estimate or 0.0}
 
 

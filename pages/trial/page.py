@@ -9,9 +9,9 @@ from fiberld_core.trial.gathering import Gathered
 from fiberld_core.trial.outcomes import NOT_RUN, Trial, counted_cores
 from pages.shared import display, settings_widgets
 from pages.shared.reading_widgets import ReadingControls
-from pages.shared.state import memo, take_upload
-from pages.shared.trial_results import trial_results
-from pages.shared.trial_space import TrialSpace, trial_space
+from pages.state.trial_space import TrialSpace, trial_space
+from pages.state.visitor import memo, take_upload
+from pages.trial.results import trial_results
 
 
 def run_sample(space: TrialSpace) -> None:

@@ -9,12 +9,12 @@ from fiberld_core.one_core.fit_figures import data_figure
 from fiberld_core.one_core.tables import raw_table
 from fiberld_core.reading.account import Account
 from fiberld_core.results import wording
-from pages.shared import display
+from pages.shared import display, navigation
 from pages.shared.reading_widgets import ReadingControls
 from pages.shared.results import sample_buttons
 from pages.shared.settings_widgets import instrument_controls, measuring_controls
-from pages.shared.state import take_upload
-from pages.shared.workspace import Workspace, workspace
+from pages.state.visitor import take_upload
+from pages.state.workspace import Workspace, workspace
 
 
 def load(space: Workspace, name: str, content: bytes, is_own_file: bool) -> None:
@@ -69,7 +69,7 @@ def show_sample(space: Workspace) -> None:
     show_account(sample.account)
     if isinstance(prepared, Prepared):
         if st.button("Fit these lengths →", type="primary"):
-            st.switch_page("fit.py")
+            navigation.go("fit")
         display.chart(data_figure(prepared.observations, prepared.instrument.resolution), "data")
         display.aside(
             f"Borer: {wording.borer(space.form.measuring())}.",
@@ -95,7 +95,7 @@ with outcome:
     if space.is_empty:
         display.notice("info", "Load the cell lengths of one core, in mm or µm, or try a sample.")
         sample_buttons()
-        st.page_link("trial.py", label="Many cores? Fit them as a trial →")
+        navigation.link("trial", "Many cores? Fit them as a trial →")
     else:
         display.lead(space.source.name if space.source else space.core().name)
         if reading_controls(space):

@@ -9,10 +9,10 @@ from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.check_figures import trace_figure
 from fiberld_core.results import wording
 from fiberld_core.results.result import Result
-from pages.shared import display, results, settings_widgets
+from pages.fit.plot_widgets import plot_controls, plot_form, plot_style
+from pages.shared import display, navigation, results, settings_widgets
 from pages.shared.downloads import table_downloads
-from pages.shared.plot_widgets import plot_controls, plot_form, plot_style
-from pages.shared.workspace import Workspace, workspace
+from pages.state.workspace import Workspace, workspace
 
 SCALES = {name: words.label for name, words in wording.SCALE_WORDS.items()} | {"all": "All three"}
 
@@ -85,7 +85,7 @@ def summary(space: Workspace, analysis: Analysis) -> None:
         st.subheader("Model parameters", anchor=False)
         display.table(tables.parameter_table(fit).drop(columns="Meaning"))
     table_downloads(analysis)
-    st.page_link("check.py", label="Next: check the model →")
+    navigation.link("check", "Next: check the model →")
 
 
 def page(space: Workspace) -> None:

@@ -1,4 +1,4 @@
-"""The one core that the Data, Result, Check and Export pages work on."""
+"""The one core that the Data, Fit, Check and Export pages work on."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -14,9 +14,9 @@ from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.reader import Reading, read
 from fiberld_core.reading.source import Source
 from fiberld_core.samples.catalogue import SampleFile
-from pages.shared.form import Form
-from pages.shared.settings_form import SettingsForm
-from pages.shared.state import Memo, remembered
+from pages.state.form import Form
+from pages.state.settings_form import SettingsForm
+from pages.state.visitor import Memo, remembered
 
 
 def read_options(form: Form) -> ReadOptions:

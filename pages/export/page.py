@@ -7,9 +7,9 @@ from fiberld_core.errors import SettingsError
 from fiberld_core.one_core import snippet
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.results import wording
+from pages.fit.plot_widgets import plot_style
 from pages.shared import display, downloads, results
-from pages.shared.plot_widgets import plot_style
-from pages.shared.workspace import Workspace, read_options, workspace
+from pages.state.workspace import Workspace, read_options, workspace
 
 
 def python_script(space: Workspace, analysis: Analysis) -> None:

@@ -9,10 +9,10 @@ from fiberld_core.model.wood import PRESETS
 from fiberld_core.samples.catalogue import sample_cores
 from fiberld_core.saving.archive import reopen
 from fiberld_core.trial.outcomes import Trial
-from pages.shared import display
-from pages.shared.state import memo, take_upload
-from pages.shared.trial_space import trial_space
-from pages.shared.workspace import workspace
+from pages.shared import display, navigation
+from pages.state.trial_space import trial_space
+from pages.state.visitor import memo, take_upload
+from pages.state.workspace import workspace
 
 
 def open_saved(content: bytes) -> None:
@@ -23,10 +23,10 @@ def open_saved(content: bytes) -> None:
         return
     if isinstance(work, Trial):
         trial_space().open(work)
-        st.switch_page("trial.py")
+        navigation.go("trial")
     else:
         workspace().open(work)
-        st.switch_page("fit.py")
+        navigation.go("fit")
 
 
 words, picture = st.columns([6, 5], gap="large")
@@ -40,13 +40,13 @@ with words:
     with st.container(horizontal=True):
         if st.button("See a fitted sample", type="primary"):
             workspace().load_sample(sample_cores()[0])
-            st.switch_page("fit.py")
+            navigation.go("fit")
         if st.button("Fit my own core"):
-            st.switch_page("data.py")
+            navigation.go("data")
     with st.container(gap=None):
-        st.page_link("trial.py", label="**Trial:** rank many trees at once →")
-        st.page_link("learn.py", label="**Learn:** try the method on a virtual borer →")
-        st.page_link("plan.py", label="**Plan a study:** how many cells do I need? →")
+        navigation.link("trial", "**Trial:** rank many trees at once →")
+        navigation.link("learn", "**Learn:** try the method on a virtual borer →")
+        navigation.link("plan", "**Plan a study:** how many cells do I need? →")
     for upload in take_upload("Reopen a saved analysis (.fiberld)", "saved"):
         open_saved(upload.getvalue())
 with picture:

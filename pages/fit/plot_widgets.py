@@ -3,8 +3,8 @@
 import streamlit as st
 
 from fiberld_core.drawing.style import COLORS, PART_LABELS, PlotStyle
-from pages.shared.form import Form
-from pages.shared.state import remembered
+from pages.state.form import Form
+from pages.state.visitor import remembered
 
 _NUMBERS = {"bin_width": "Bin width (mm)", "from": "From (mm)", "to": "To (mm)"}
 _TEXTS = {

@@ -4,9 +4,9 @@ import streamlit as st
 
 from fiberld_core.learning.figures import borer_figure, populations_figure
 from fiberld_core.learning.lesson import Lesson
+from pages.learn.explorer import density_explorer
+from pages.learn.guided_path import guided_path
 from pages.shared import display
-from pages.shared.explorer import density_explorer
-from pages.shared.guided_path import guided_path
 from pages.shared.wood_widgets import diameter_slider, preset_buttons, wood_sliders
 
 VIEWS = ["Virtual borer", "Guided path", "Density explorer"]

@@ -11,17 +11,17 @@ from fiberld_core.trial import tables as trial_tables
 from fiberld_core.trial.contrasts import difference
 from fiberld_core.trial.outcomes import Trial
 from fiberld_core.trial.snippet import trial_snippet
-from pages.shared import display, downloads
-from pages.shared.state import memo
-from pages.shared.trial_space import TrialSpace
-from pages.shared.workspace import workspace
+from pages.shared import display, downloads, navigation
+from pages.state.trial_space import TrialSpace
+from pages.state.visitor import memo
+from pages.state.workspace import workspace
 
 _MOST_CURVES = 12
 
 
 def _open(space: TrialSpace, analysis: Analysis) -> None:
     workspace().open(analysis, (space.truth or {}).get(analysis.core.name))
-    st.switch_page("fit.py")
+    navigation.go("fit")
 
 
 def _clickable(space: TrialSpace, trial: Trial, key: str, draw: Callable) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 from fiberld_core.errors import SettingsError
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.results.result import Result
-from pages.shared.form import Form
+from pages.state.form import Form
 
 BORERS = {"5": "5 mm", "12": "12 mm", "other": "Other"}
 INSTRUMENT = {"resolution": "Rounding step", "min_length": "Detection limit"}

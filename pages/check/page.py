@@ -9,9 +9,9 @@ from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.check_figures import quantile_figure, residual_figure
 from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.estimates import Estimate
-from pages.shared import display, results
-from pages.shared.state import memo
-from pages.shared.workspace import Workspace, workspace
+from pages.shared import display, navigation, results
+from pages.state.visitor import memo
+from pages.state.workspace import Workspace, workspace
 
 
 def models(analysis: Analysis) -> None:
@@ -77,4 +77,4 @@ if results.page_head("Check", space) and (analysis := results.current_analysis(s
     results.settings_line(analysis)
     models(analysis)
     intervals(space, analysis)
-    st.page_link("export.py", label="Next: export the result →")
+    navigation.link("export", "Next: export the result →")

@@ -1,0 +1,29 @@
+"""The pages, and moving between them. A page's name is its address, which must never change."""
+
+from pathlib import Path
+
+import streamlit as st
+
+TITLES = {
+    "start": "Start",
+    "data": "1. Data",
+    "fit": "2. Fit",
+    "check": "3. Check",
+    "export": "4. Export",
+    "trial": "Trial",
+    "learn": "Learn",
+    "plan": "Plan a study",
+}
+
+
+def page(name: str) -> st.Page:
+    script = Path(__file__).parents[1] / name / "page.py"
+    return st.Page(script, title=TITLES[name], url_path=name, default=name == "start")
+
+
+def go(name: str) -> None:
+    st.switch_page(page(name))
+
+
+def link(name: str, label: str) -> None:
+    st.page_link(page(name), label=label)

@@ -1,0 +1,1 @@
+"""What each visitor is working on. Nothing here is shared between visitors."""
