@@ -1,6 +1,6 @@
 """The tables of a trial."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
@@ -17,6 +17,7 @@ from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate, fi
 from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group, groups
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
+from fiberld_core.trial.trait_values import typed_values
 
 _SUFFIXES = {"": "", "_se": ", standard error", "_lower": ", 95 % from", "_upper": ", 95 % to"}
 _VERDICT_COLUMNS = {
@@ -50,9 +51,9 @@ def failures(trial: Trial) -> list[str]:
 
 
 class ResultColumns:
-    """Known before any core is fitted, so that rows can be written as they come."""
+    """The columns of a trial's table."""
 
-    def __init__(self, cores: Iterable[Core], settings: Settings) -> None:
+    def __init__(self, cores: Sequence[Core], settings: Settings) -> None:
         population = settings.population
         self._statistics = [n for n in STATISTICS if population.mixed or n.startswith("fiber_")]
         self._parameters = population.names
@@ -65,7 +66,10 @@ class ResultColumns:
             label = wording.meaning(name)
             results |= {name + end: (label + _SUFFIXES[end], "") for end in ("", "_se")}
         results |= _CLOSING_COLUMNS
-        self._traits = list(dict.fromkeys(name for core in cores for name in core.traits))
+        names = dict.fromkeys(name for core in cores for name in core.traits)
+        self._traits = {
+            name: typed_values(core.traits.get(name, "") for core in cores) for name in names
+        }
         # Meaning and unit of each column.
         self.described = {"sample": ("The core's name", "")}
         for trait in self._traits:
@@ -77,7 +81,7 @@ class ResultColumns:
 
     def row(self, outcome: Outcome) -> list[Any]:
         core = outcome.core
-        head = [core.name, *(core.traits.get(name, "") for name in self._traits)]
+        head = [core.name, *(own[core.traits.get(name, "")] for name, own in self._traits.items())]
         verdict = [status_of(outcome), notes_of(outcome).translate(_TYPEWRITTEN)]
         if not isinstance(outcome, Analysis):
             cells = [*head, core.count, *verdict]
@@ -101,12 +105,18 @@ class ResultColumns:
 
 
 def _columns(trial: Trial) -> ResultColumns:
-    return ResultColumns((outcome.core for outcome in trial.outcomes), trial.settings)
+    return ResultColumns([outcome.core for outcome in trial.outcomes], trial.settings)
 
 
 def results_table(trial: Trial) -> pd.DataFrame:
     columns = _columns(trial)
-    table = pd.DataFrame(map(columns.row, trial.outcomes), columns=list(columns.described))
+    rows = list(map(columns.row, trial.outcomes))
+    table = pd.DataFrame(rows, columns=list(columns.described))
+    for place in range(1, 1 + len(trial.traits)):
+        # A gap must not turn block 3 into 3.0.
+        cells = [row[place] for row in rows]
+        if None in cells and all(isinstance(cell, int | None) for cell in cells):
+            table.isetitem(place, pd.array(cells, "Int64"))
     numeric = table.columns[table.columns.get_loc("notes") + 1 : -1]
     return table.astype(dict.fromkeys(numeric, float) | {"left_out": "Int64"})
 
