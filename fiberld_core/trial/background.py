@@ -6,6 +6,7 @@ import time
 
 from fiberld_core.trial.fitting import fit_cores
 from fiberld_core.trial.outcomes import NOT_RUN, Trial, status_of
+from fiberld_core.trial.workers import WorkersStopped
 
 
 class Pace:
@@ -48,12 +49,11 @@ class BackgroundRun:
             for outcome, index in zip(outcomes, self._todo, strict=False):
                 self._outcomes[index] = outcome
                 self.pace.step()
+        except WorkersStopped as error:
+            self.problem = f"{error} What had finished is kept: continue the run."
         except Exception:
-            logging.getLogger(__name__).exception("A trial's workers stopped")
-            self.problem = (
-                "The workers stopped, perhaps for lack of memory. What had finished is kept: "
-                "continue the run."
-            )
+            logging.getLogger(__name__).exception("A trial broke off")
+            self.problem = "The run broke off. What had finished is kept: continue the run."
 
     def cancel(self) -> None:
         self.cancelled = True

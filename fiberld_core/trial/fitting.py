@@ -1,11 +1,9 @@
-"""Fitting many cores through joblib, on whichever backend the caller has chosen."""
+"""Fitting many cores, each by itself."""
 
 import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
-
-from joblib import Parallel, delayed
 
 from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import FiberLDError
@@ -15,6 +13,7 @@ from fiberld_core.reading.cores import Core, Sample, screen
 from fiberld_core.results.fitting import fit_lengths
 from fiberld_core.results.result import Result
 from fiberld_core.trial.outcomes import Outcome, Unfitted
+from fiberld_core.trial.workers import in_order
 
 
 def _attempt(lengths: Lengths | str, settings: Settings) -> Result | str:
@@ -47,12 +46,12 @@ def fit_cores(
                 sample = screen(core, settings)
             except FiberLDError as error:
                 under_way.append((core, None))
-                yield delayed(_attempt)(str(error), settings)
+                yield str(error), settings
             else:
                 under_way.append((core, sample))
-                yield delayed(_attempt)(sample.lengths, settings)
+                yield sample.lengths, settings
 
-    for result in Parallel(n_jobs, return_as="generator", batch_size=1, max_nbytes=None)(tasks()):
+    for result in in_order(_attempt, tasks(), n_jobs):
         core, sample = under_way.popleft()
         if sample and isinstance(result, Result):
             yield joined(core, sample, result)

@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.browser.driver import ROOT, served
@@ -39,3 +40,16 @@ def test_a_deep_link_works_on_a_cold_server_that_only_this_computer_reaches(visi
         user.click("Run the sample trial")
         user.sees("20 cores: 20 ok.")
         assert b"Methods" in user.download("HTML report", tmp_path).read_bytes()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGTERM")
+def test_a_terminated_server_leaves_no_worker_behind(visit):
+    with served() as (address, server):
+        user = visit("trial", address)
+        user.click("Run the sample trial")
+        user.sees("20 cores:")
+        processes = [server, *server.children(recursive=True)]
+        assert len(processes) > 1
+        server.terminate()
+        alive = psutil.wait_procs(processes, timeout=20)[1]
+        assert [own for own in alive if own.status() != psutil.STATUS_ZOMBIE] == []

@@ -1,3 +1,5 @@
+import os
+
 import joblib
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from fiberld_core.trial import fitting
 from fiberld_core.trial.background import BackgroundRun
 from fiberld_core.trial.contrasts import difference, groups
 from fiberld_core.trial.outcomes import Trial, Unfitted
+from fiberld_core.trial.workers import in_order
 from tests.woods import WOODS
 
 CORES = {f"core {seed}": WOODS["spruce"].simulate(1000, seed=seed) for seed in range(5)}
@@ -18,8 +21,9 @@ CORES = {f"core {seed}": WOODS["spruce"].simulate(1000, seed=seed) for seed in r
 def test_results_depend_on_neither_workers_nor_backend():
     alone = fl.fled_batch(CORES, n_jobs=1)
     assert alone.equals(fl.fled_batch(CORES, n_jobs=2))
-    with joblib.parallel_config(backend="threading", n_jobs=3):
-        assert alone.equals(fl.fled_batch(CORES))
+    for backend in ("threading", "multiprocessing", "sequential"):
+        with joblib.parallel_config(backend=backend, n_jobs=3):
+            assert alone.equals(fl.fled_batch(CORES))
     assert alone["fiber_mean_se"][3] == fl.fled(CORES["core 3"]).tree["fiber_mean"].se
 
 
@@ -76,3 +80,8 @@ def test_the_difference_between_two_cores(trial):
     gap = difference(*trial.ranked[:2])
     spread = stats.norm(first.estimate - second.estimate, np.sqrt(first.se**2 + second.se**2))
     assert (gap.lower, gap.upper) == pytest.approx(spread.interval(0.95))
+
+
+def test_workers_that_keep_dying_end_in_a_message():
+    with pytest.raises(fl.FiberLDError, match="lack of memory"):
+        list(in_order(os._exit, [(1,)] * 4, 2))
