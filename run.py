@@ -6,6 +6,7 @@ python run.py fit FILE   or any other argument of the `fiberld` command
 """
 
 import os
+import re
 import subprocess
 import sys
 import venv
@@ -14,6 +15,35 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+# What pip prints, and the remedy. Without a network it also finds no version, so order matters.
+CAUSES = {
+    r"long.?path|name too long|WinError 206|extension is too long": (
+        "A path is too long. Move this folder nearer to the top of the drive, such as C:\\fiberld, "
+        "or enable long paths in Windows."
+    ),
+    r"no space left|not enough space|disk quota": "The disk is full. Free about 1 GB.",
+    r"permission denied|access is denied|read-only file|WinError 32": (
+        "A file cannot be written. Close any running fiberLD, or move this folder to one of your "
+        "own."
+    ),
+    r"certificate.verify|SSLError": (
+        "The connection's certificate was refused, which a company proxy can cause. Ask its "
+        "administrators how pip should connect."
+    ),
+    r"connection ?(error|broken|refused|reset)|proxyerror|timed out|name resolution|getaddrinfo": (
+        "The packages' server cannot be reached. Check the network, and run this again."
+    ),
+    r"no matching distribution|build(ing)? wheel|metadata-generation-failed|requires-python": (
+        "A package has no ready-made version (wheel) for this Python and computer. Install a "
+        "64-bit Python that is not the very newest, delete .venv, and run this again."
+    ),
+}
+
+
+def diagnosis(printed: str, otherwise: str = "The lines above say why.") -> str:
+    found = (remedy for sign, remedy in CAUSES.items() if re.search(sign, printed, re.IGNORECASE))
+    return next(found, otherwise)
 
 
 def install(requirements: str) -> None:
@@ -28,9 +58,13 @@ def install(requirements: str) -> None:
         try:
             venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
         except (OSError, subprocess.CalledProcessError) as error:
-            sys.exit(f"{ENVIRONMENT} could not be made ({error}). On Debian, install python3-venv.")
-    if subprocess.call([*pip, "install", "-q", "-r", str(ROOT / requirements)], stdout=sys.stderr):
-        sys.exit("The packages could not be installed. Check the network, and run this again.")
+            remedy = diagnosis(str(error), "On Debian, install python3-venv.")
+            sys.exit(f"{ENVIRONMENT} could not be made ({error}). {remedy}")
+    command = [*pip, "install", "-q", "-r", str(ROOT / requirements)]
+    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        printed = done.stdout + done.stderr
+        sys.exit(f"{printed}\nThe packages could not be installed. {diagnosis(printed)}")
     stamp.write_bytes(wanted)
 
 

@@ -2,9 +2,11 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fiberld_core as fl
+from fiberld_core.cli.main import main
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.reading.cores import Core
@@ -34,6 +36,18 @@ def shared():
 @pytest.fixture(scope="session")
 def spruce():
     return WOODS["spruce"].simulate(3000, seed=6)
+
+
+@pytest.fixture
+def fiberld(capsys, tmp_path, monkeypatch, spruce):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("core.csv", spruce, header="length", comments="")
+
+    def run(line, *more):
+        code = main([*line.split(), *map(str, more)])
+        return code, *capsys.readouterr()
+
+    return run
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 import fiberld_core as fl
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.tree import tree_values
@@ -54,3 +56,9 @@ AWKWARD_NAMES = [
     "-2 Größe",
     "+007",
 ]
+
+
+def write_cores(folder, count):
+    folder.mkdir()
+    for seed in range(count):
+        np.savetxt(folder / f"tree{seed:03}.txt", WOODS["spruce"].simulate(1000, seed=seed))

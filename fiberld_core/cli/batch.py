@@ -1,4 +1,4 @@
-"""`fiberld batch`: a whole trial, written as it goes."""
+"""`fiberld batch`: a whole trial, which can be resumed."""
 
 import argparse
 import sys
@@ -7,19 +7,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fiberld_core.cli.arguments import read_options_from, settings_from
-from fiberld_core.cli.outputs import check_targets, is_workbook, targets, write_outputs
-from fiberld_core.documents.spreadsheets import csv_text
-from fiberld_core.errors import SettingsError, whole_number
+from fiberld_core.cli.inputs import expanded
+from fiberld_core.cli.outputs import check_targets, targets, write_outputs
+from fiberld_core.errors import DataError, FiberLDError, whole_number
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.source import Source
+from fiberld_core.saving.files import KeptElsewhere, identity
 from fiberld_core.saving.journal import Journal
 from fiberld_core.trial.background import Pace
 from fiberld_core.trial.fitting import fit_cores
-from fiberld_core.trial.gathering import files_at, gather
-from fiberld_core.trial.outcomes import Outcome, Trial
-from fiberld_core.trial.tables import ResultColumns
+from fiberld_core.trial.gathering import File, files_at, gather, paths_at
+from fiberld_core.trial.outcomes import Outcome, Trial, counted_cores
 from fiberld_core.trial.traits import join_traits
 
 
@@ -27,25 +27,22 @@ def _say(text: object) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def _protect_inputs(arguments: argparse.Namespace) -> None:
-    """An output in a folder of cores may replace earlier results, but never a core."""
-    output = arguments.output
-    inside = any(output.resolve().is_relative_to(path.resolve()) for path in arguments.paths)
-    if inside and output.is_file() and output.stat().st_size:
-        if is_workbook(output):
-            is_ours = "Columns" in Source.at(output).sheets
-        else:
-            is_ours = b"fiber_mean_se" in output.read_bytes().partition(b"\n")[0]
-        if not is_ours:
-            raise SettingsError(f"{output} is one of the input files. Choose another name.")
+def _files(arguments: argparse.Namespace, journal: Path) -> list[File]:
+    """The files of cores, once it is sure that no output will replace one."""
+    found = [own for path in arguments.paths for own in paths_at(expanded(path))]
+    outputs, traits = [*targets(arguments), journal], [arguments.traits] if arguments.traits else []
+    check_targets(outputs, [*arguments.paths, *traits], [path for _, path in found])
+    others = set(map(identity, [*outputs, *traits]))
+    return list(files_at(own for own in found if identity(own[1]) not in others))
 
 
 def _read_cores(arguments: argparse.Namespace, journal: Path) -> tuple[list[Core], tuple[str, ...]]:
-    others = [journal, *targets(arguments), *filter(None, [arguments.traits])]
-    files = list(files_at(arguments.paths, {path.resolve() for path in others}))
-    gathered = gather(files, read_options_from(arguments))
+    gathered = gather(_files(arguments, journal), read_options_from(arguments))
     if gathered.doubt and not gathered.sound_files:
         raise gathered.doubt[1]
+    if not any(core.count for core in gathered.cores):
+        why = " ".join(gathered.problems[:5]) or "They hold no lengths. Check the column."
+        raise DataError(f"No input could be read, so nothing was written. {why}")
     if not arguments.traits:
         return gathered.cores, gathered.remarks
     cores, remarks = join_traits(gathered.cores, Source.at(arguments.traits))
@@ -65,8 +62,8 @@ def _outcomes(
         while (earlier := known[place]) is not None:
             yield earlier
             place += 1
-        if isinstance(outcome, Analysis):
-            journal.add(outcome)
+        if isinstance(outcome, Analysis) and (problem := journal.add(outcome)):
+            _say(problem)
         yield outcome
         place += 1
         pace.step()
@@ -79,28 +76,18 @@ def _outcomes(
 def run(arguments: argparse.Namespace) -> None:
     settings, output = settings_from(arguments), arguments.output
     jobs = -1 if arguments.jobs in (None, -1) else whole_number("--jobs", arguments.jobs, 1)
-    check_targets(arguments, [*arguments.paths, *filter(None, [arguments.traits])])
-    _protect_inputs(arguments)
-    journal = Journal(output.with_name(f"{output.name}.progress"), settings)
-    cores, remarks = _read_cores(arguments, journal.path)
+    progress = output.with_name(f"{output.name}.progress")
+    cores, remarks = _read_cores(arguments, progress)
     for remark in remarks:
         _say(remark)
-    columns, finished = ResultColumns(cores, settings), []
-
-    def write_row(cells: list, mode: str) -> None:
-        if not is_workbook(output):
-            with output.open(mode, encoding="utf-8", errors="replace", newline="") as file:
-                file.write(csv_text([cells], arguments.european))
-
-    write_row(list(columns.described), "w")
+    journal = Journal(progress, settings)
     try:
-        for outcome in _outcomes(cores, settings, journal, jobs):
-            finished.append(outcome)
-            write_row(columns.row(outcome), "a")
-    except KeyboardInterrupt:
-        _say(f"{len(finished):,} cores are kept. Run the same command again to go on.")
+        trial = Trial(settings, tuple(_outcomes(cores, settings, journal, jobs)), remarks)
+        _say(trial.headline)
+        write_outputs(arguments, trial)
+    except (KeyboardInterrupt, FiberLDError, KeptElsewhere):
+        if journal.kept:
+            _say(f"{counted_cores(journal.kept)} kept. Run the same command again to go on.")
         raise
-    trial = Trial(settings, tuple(finished), remarks)
-    write_outputs(arguments, trial)
-    journal.path.unlink(missing_ok=True)
-    _say(f"{trial.headline} Written to {output}.")
+    journal.discard()
+    _say(f"Written to {output}.")

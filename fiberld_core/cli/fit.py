@@ -5,7 +5,8 @@ import json
 import sys
 
 from fiberld_core.cli.arguments import read_options_from, settings_from
-from fiberld_core.cli.outputs import check_targets, write_outputs
+from fiberld_core.cli.inputs import one_file
+from fiberld_core.cli.outputs import check_targets, targets, write_outputs
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.one_core.printing import summary
 from fiberld_core.reading.reader import read
@@ -14,8 +15,9 @@ from fiberld_core.reading.source import Source
 
 def run(arguments: argparse.Namespace) -> None:
     settings = settings_from(arguments)
-    check_targets(arguments, [arguments.file])
-    reading = read(Source.at(arguments.file), read_options_from(arguments))
+    file = one_file(arguments.file)
+    check_targets(targets(arguments), [file])
+    reading = read(Source.at(file), read_options_from(arguments))
     analysis = analyse(reading.core(arguments.core), settings)
     print(analysis.sample.account, end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     fit = analysis.fit

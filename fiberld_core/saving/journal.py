@@ -2,13 +2,18 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from pathlib import Path
 
+from fiberld_core.errors import SettingsError
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.cores import Core, screen
+from fiberld_core.saving.files import cause
 from fiberld_core.saving.records import Record, restored, result_record
 from fiberld_core.version import __version__
+
+_OPENING = b'\n["'
 
 
 class Journal:
@@ -18,7 +23,14 @@ class Journal:
         self.path, self._settings = path, settings
         self._setup = json.dumps([__version__, settings.to_dict()]).encode()
         self._records: dict[str, Record] = {}
-        for line in path.read_bytes().splitlines() if path.exists() else []:
+        self.kept, self._writable = 0, True
+        content = path.read_bytes() if path.is_file() else b""
+        # A kill may have cut even the first line short.
+        if not content.startswith(_OPENING[: len(content)]):
+            raise SettingsError(
+                f"{path} is where this run keeps its progress. Move it, or name another output."
+            )
+        for line in content.splitlines():
             try:
                 key, record = json.loads(line)
                 self._records[key] = record
@@ -35,8 +47,22 @@ class Journal:
         record = self._records.pop(self._key(core), None) if self._records else None
         if record is None:
             return None
+        self.kept += 1
         return restored(record, core, screen(core, self._settings), self._settings)
 
-    def add(self, analysis: Analysis) -> None:
-        with self.path.open("a", encoding="ascii") as file:
-            file.write("\n" + json.dumps([self._key(analysis.core), result_record(analysis)]))
+    def add(self, analysis: Analysis) -> str | None:
+        """The run goes on without a journal; the first failure returns what to say."""
+        if not self._writable:
+            return None
+        try:
+            with self.path.open("a", encoding="ascii") as file:
+                file.write("\n" + json.dumps([self._key(analysis.core), result_record(analysis)]))
+        except OSError as error:
+            self._writable = False
+            return f"Progress is not being kept in {self.path}: {cause(error)}. The run goes on."
+        self.kept += 1
+        return None
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()

@@ -3,7 +3,7 @@
 import io
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -71,8 +71,8 @@ def unpacked(name: str, content: bytes) -> list[File]:
     return [File(name, lambda: content)]
 
 
-def files_at(paths: Iterable[Path], skipped: Collection[Path] = ()) -> Iterator[File]:
-    """Folders are searched to any depth. `skipped` are resolved paths that hold no cores."""
+def paths_at(paths: Iterable[Path]) -> Iterator[tuple[str, Path]]:
+    """Each file with its name in the trial. Folders are searched to any depth."""
     for path in paths:
         if not path.exists():
             raise DataError(f"{path} does not exist. Check the path.")
@@ -80,13 +80,15 @@ def files_at(paths: Iterable[Path], skipped: Collection[Path] = ()) -> Iterator[
         if path.is_dir():
             inside = {own.relative_to(path).as_posix(): own for own in path.rglob("*")}
             found = {name: inside[name] for name in sorted(inside) if not _is_clutter(name)}
-        for name, own in found.items():
-            if own.is_dir() or own.resolve() in skipped:
-                continue
-            if own.suffix.lower() == ".zip":
-                yield from unpacked(name, file_bytes(own, limits.ARCHIVE_BYTES))
-            else:
-                yield File(name, partial(file_bytes, own))
+        yield from ((name, own) for name, own in found.items() if not own.is_dir())
+
+
+def files_at(paths: Iterable[tuple[str, Path]]) -> Iterator[File]:
+    for name, path in paths:
+        if path.suffix.lower() == ".zip":
+            yield from unpacked(name, file_bytes(path, limits.ARCHIVE_BYTES))
+        else:
+            yield File(name, partial(file_bytes, path))
 
 
 def _distinctly_named(found: list[tuple[str, Core]]) -> list[Core]:

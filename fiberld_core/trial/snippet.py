@@ -14,7 +14,7 @@ def trial_snippet(trial: Trial) -> str:
     return f"""import pandas as pd
 import fiberld_core as fl
 
-table = pd.read_csv({LENGTHS_FILE!r}, converters={{'core': str}})
+table = pd.read_csv({LENGTHS_FILE!r}, converters={{'core': str}}, float_precision='round_trip')
 cores = {{name: {lengths} for name, rows in table.groupby('core', sort=False)}}
 results = {fits}
 print(results[['sample', 'n', 'status', 'fiber_mean', 'fiber_mean_se']])

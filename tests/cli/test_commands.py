@@ -8,28 +8,9 @@ import pandas as pd
 import psutil
 import pytest
 
-from fiberld_core.cli.main import main
 from fiberld_core.samples.catalogue import DASHBOARD, sample_trial
 from fiberld_core.saving.archive import reopen
-from tests.woods import WOODS
-
-
-@pytest.fixture
-def fiberld(capsys, tmp_path, monkeypatch, spruce):
-    monkeypatch.chdir(tmp_path)
-    np.savetxt("core.csv", spruce, header="length", comments="")
-
-    def run(line, *more):
-        code = main([*line.split(), *map(str, more)])
-        return code, *capsys.readouterr()
-
-    return run
-
-
-def write_cores(folder, count):
-    folder.mkdir()
-    for seed in range(count):
-        np.savetxt(folder / f"tree{seed:03}.txt", WOODS["spruce"].simulate(1000, seed=seed))
+from tests.woods import WOODS, write_cores
 
 
 def test_json_is_all_that_is_printed(fiberld, spruce_fit):
@@ -97,14 +78,17 @@ def test_a_killed_run_resumes_to_the_same_table(fiberld, tmp_path):
     write_cores(tmp_path / "cores", 40)
     output, line = tmp_path / "a.csv", ["batch", tmp_path / "cores", "--jobs", "2", "-o"]
     command = [sys.executable, "-m", "fiberld_core", *line, output]
+    output.write_text("an earlier table")
     process = psutil.Popen(command, cwd=DASHBOARD, stderr=subprocess.DEVNULL)
-    while not output.exists() or output.read_bytes().count(b"\n") < 5:
+    progress = tmp_path / "a.csv.progress"
+    while not progress.exists() or progress.read_bytes().count(b"\n") < 5:
         assert process.poll() is None
         time.sleep(0.01)
     for own in [process, *process.children(recursive=True)]:
         own.kill()
     process.wait()
-    with (tmp_path / "a.csv.progress").open("a") as journal:
+    assert output.read_text() == "an earlier table"
+    with progress.open("a") as journal:
         journal.write('\n["a line that was cut sh')
     # A core that has changed since is fitted again.
     np.savetxt(tmp_path / "cores" / "tree001.txt", WOODS["hardwood"].simulate(1000))
