@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from fiberld_core.data.lengths import LengthClasses, as_lengths
 from fiberld_core.errors import DataError, Question, one_of
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.interface.fit import Fit, as_fit
 from fiberld_core.reading.cores import Core, Sample, screen
 from fiberld_core.reading.options import ReadOptions
 
@@ -73,3 +74,15 @@ def fled_batch(
     checked = _built(Settings, settings)
     named = [core(str(name), lengths) for name, lengths in cores.items()]
     return results_table(Trial(checked, tuple(fit_cores(named, checked, n_jobs))))
+
+
+def load(file: str | PathLike[str]) -> "Fit | DataFrame":
+    """A saved analysis: the Fit of a core, or the table of a trial. Nothing is refitted."""
+    from fiberld_core.reading.limits import ARCHIVE_BYTES
+    from fiberld_core.reading.source import file_bytes
+    from fiberld_core.saving.archive import reopen
+    from fiberld_core.trial.outcomes import Trial
+    from fiberld_core.trial.tables import results_table
+
+    work = reopen(file_bytes(Path(file), ARCHIVE_BYTES))
+    return results_table(work) if isinstance(work, Trial) else as_fit(work.fit)
