@@ -6,7 +6,7 @@ The names below are the public interface. Every submodule is internal and may ch
 from fiberld_core.data.lengths import LengthClasses
 from fiberld_core.errors import DataError, FiberLDError, SettingsError
 from fiberld_core.interface.fit import Fit, fled
-from fiberld_core.interface.scripting import fled_batch, load, read_lengths
+from fiberld_core.interface.scripting import estimate_breakage, fled_batch, load, read_lengths
 from fiberld_core.model.borer import simulate
 from fiberld_core.model.densities import (
     dw_fibers,
@@ -37,6 +37,7 @@ __all__ = [
     "dy_fibers",
     "dy_fibers_micro",
     "dy_mixture",
+    "estimate_breakage",
     "fled",
     "fled_batch",
     "load",

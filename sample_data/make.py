@@ -12,12 +12,16 @@ import pandas as pd
 import fiberld_core as fl
 from fiberld_core.arrays import Array
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.tree import tree_values
 from fiberld_core.model.wood import MIXED_WOOD, Wood
 
 # The parameters of the paper's simulated spruce.
 SPRUCE = (0.32, 0.001, 0.2757, 5.022, 2.4, 3.3, 1.5)
+# Fibers of 1 mm, and vessel elements of 0.4 mm.
+HARDWOOD = (0.35, 0.07, 1.0, 1.4, 0.9, 3.3, 1.8, 0.14, 0.36, 3.3, 1.8)
 RADIUS = 2.5
+CORE = RoundCore(RADIUS)
 _CLASS_WIDTH = 0.1
 _TRIAL_TRUTH = ("fiber_mean", "fiber_sd", "fines_share")
 # File, title, description, and the arguments of `simulate`.
@@ -46,6 +50,12 @@ _CORES: list[tuple[str, str, str, dict[str, Any]]] = [
         "10,000 simulated cells, counted in classes of 0.1 mm; the last class is open.",
         {"par": SPRUCE, "n": 10_000, "seed": 4},
     ),
+    (
+        "hardwood_vessels.csv",
+        "Hardwood with vessels",
+        "20,000 simulated cells, rounded to 0.01 mm. One in ten is a vessel element.",
+        {"par": HARDWOOD, "n": 20_000, "seed": 1, "resolution": 0.01, "third_group": "vessels"},
+    ),
 ]
 
 
@@ -67,10 +77,10 @@ def simulated_trial(
         family_mean = rng.normal(2.5, 0.15)
         for number in range(1, trees + 1):
             mean = rng.normal(family_mean, 0.12)
-            theta = Wood(mean, 0.26 * mean, rng.uniform(*fines)).theta(MIXED_WOOD, RADIUS)
+            theta = Wood(mean, 0.26 * mean, rng.uniform(*fines)).theta(MIXED_WOOD, CORE)
             par = MIXED_WOOD.paper_values(theta)
             lengths = fl.simulate(par, cells, RADIUS, seed=int(rng.integers(2**31)))
-            site, truth = ("North", "South")[number % 2], tree_values(MIXED_WOOD, theta, RADIUS)
+            site, truth = ("North", "South")[number % 2], tree_values(MIXED_WOOD, theta, CORE)
             yield Tree(f"F{family}-T{number}", f"F{family}", site, truth, lengths)
 
 
@@ -94,8 +104,8 @@ def write_samples(folder: Path) -> None:
         lengths, data_type = fl.simulate(r=RADIUS, **given), given.get("data_type", "ofa")
         table = pd.DataFrame({"length_mm": lengths})
         write(file, _in_classes(lengths) if "classes" in file else table)
-        population = Settings(data_type).population
-        truth = tree_values(population, population.theta_from(given["par"]), RADIUS)
+        population = Settings(data_type, third_group=given.get("third_group")).population
+        truth = tree_values(population, population.theta_from(given["par"]), CORE)
         about = {"file": file, "title": title, "description": description, "data_type": data_type}
         cores.append(about | {"r": RADIUS, "simulated_with": given, "truth": _rounded(truth)})
     design: dict[str, Any] = {"families": 5, "trees": 4, "cells": 1500, "seed": 5}

@@ -32,7 +32,9 @@ def test_the_samples_are_what_their_command_makes(tmp_path):
 
 @pytest.mark.parametrize("sample", sample_cores(), ids=lambda sample: sample.file)
 def test_each_sample_fits_near_its_truth(sample):
-    fit = fl.fled(fl.read_lengths(sample.path).lengths, sample.data_type, sample.r)
+    third = "vessels" if "vessel_mean" in sample.truth else None
+    lengths = fl.read_lengths(sample.path).lengths
+    fit = fl.fled(lengths, sample.data_type, sample.r, third_group=third)
     mean = fit.tree["fiber_mean"]
     assert fit.status == "ok"
     assert mean.lower < sample.truth["fiber_mean"] < mean.upper

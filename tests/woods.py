@@ -6,6 +6,7 @@ import numpy as np
 
 import fiberld_core as fl
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.tree import tree_values
 from sample_data.make import SPRUCE
 
@@ -23,7 +24,7 @@ class Scenario:
 
     def truth(self, r=2.5):
         population = Settings(self.data_type, r, self.model).population
-        return tree_values(population, population.theta_from(self.par), r)
+        return tree_values(population, population.theta_from(self.par), RoundCore(r))
 
 
 WOODS = {
@@ -62,3 +63,8 @@ def write_cores(folder, count):
     folder.mkdir()
     for seed in range(count):
         np.savetxt(folder / f"tree{seed:03}.txt", WOODS["spruce"].simulate(1000, seed=seed))
+
+
+def recording(instrument):
+    """The arguments of `simulate` for an instrument."""
+    return {"min_length": instrument.min_length, "resolution": instrument.resolution}

@@ -7,6 +7,8 @@ from pathlib import Path
 from fiberld_core.estimation.settings import GRADIENTS, METHODS, OPTIMIZER_NAMES, Bounds, Settings
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.model.measurement import MEASUREMENTS
+from fiberld_core.model.population import THIRD_GROUPS
+from fiberld_core.model.sections import SECTIONS
 from fiberld_core.reading.options import CLASS_POSITIONS, DECIMALS, LAYOUTS, ReadOptions
 from fiberld_core.version import __version__
 
@@ -46,6 +48,11 @@ def _add_fit_options(parser: argparse.ArgumentParser) -> None:
     size, add = group.add_mutually_exclusive_group(), group.add_argument
     size.add_argument("--r", type=float, default=2.5, help="the core's RADIUS in mm (2.5)")
     size.add_argument("--diameter", type=float, help="or the borer's DIAMETER in mm (5)")
+    add("--section", choices=SECTIONS, default="core", help="the shape of the sample (core)")
+    add("--width", type=float, metavar="MM", help="of a core that is trimmed at both sides")
+    add("--height", type=float, metavar="MM", help="of a strip, along the grain")
+    add("--breakage", type=float, default=0.0, metavar="RATE", help="breaks per mm of cell (0)")
+    add("--third-group", choices=THIRD_GROUPS, help="a group between fines and fibers (none)")
     add("--data-type", choices=MEASUREMENTS, default="ofa", help="how cells were measured (ofa)")
     add("--model", choices=FAMILIES, default="ggamma", help="generalized gamma, or lognormal")
     add("--method", choices=METHODS, default="ML", help="SEM needs lognormal OFA data (ML)")

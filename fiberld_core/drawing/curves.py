@@ -22,7 +22,7 @@ def reach(distribution: Distribution, part: str = "fibers") -> float:
         mass = np.cumsum(lengths * distribution.density(lengths, "uncut.core", part))
     level = 0.998 if part == "fibers" else 0.95
     end = lengths[np.searchsorted(mass, level * mass[-1])] if mass[-1] > 0 else np.exp(mean)
-    return float(np.clip(end, 0.05, 4 * distribution.measurement.diameter))
+    return float(np.clip(end, 0.05, 4 * distribution.measurement.longest))
 
 
 def curve_lengths(low: float, high: float, log_length: bool = False) -> Array:
@@ -33,21 +33,25 @@ def curve_lengths(low: float, high: float, log_length: bool = False) -> Array:
 
 
 def curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
-    """Each part's contribution, and their sum as "all" where there are two."""
+    """Each part's contribution, and their sum as "all". The fibers include the shorter ones."""
     shares = distribution.population.shares(distribution.theta)
     with np.errstate(all="ignore"):
         found = {
             part: np.nan_to_num(distribution.density(lengths, scale, part), posinf=0.0)
-            for part in ("fibers", "fines")
-            if shares.get(part)
+            for part in sorted(shares, key=lambda part: part != "fibers")
+            if shares[part]
         }
-    return {"all": found["fibers"] + found["fines"], **found} if len(found) > 1 else found
+    if len(found) == 1:
+        return found
+    fibers = found["fibers"] + found.get("short", 0.0)
+    return {"all": np.sum(list(found.values()), axis=0), **found, "fibers": fibers}
 
 
 def own_curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
     """Each part as a density by itself."""
     with np.errstate(all="ignore"):
         shares = distribution.shares(scale)
+    shares["fibers"] += shares.get("short", 0.0)
     found = curves(distribution, lengths, scale)
     return {part: values / (shares.get(part) or 1.0) for part, values in found.items()}
 

@@ -21,7 +21,13 @@ from fiberld_core.drawing.style import (
 )
 from fiberld_core.errors import SettingsError
 
-_PART_DASHES = {"fibers": "solid", "fines": "dash", "all": "dot"}
+_PART_DASHES = {
+    "fibers": "solid",
+    "vessels": "dashdot",
+    "short": "dashdot",
+    "fines": "dash",
+    "all": "dot",
+}
 
 
 @dataclass
@@ -102,7 +108,7 @@ class Panel:
                 }
             )
         for part in sorted(parts, key=list(_PART_DASHES).index):
-            matters = part == "fibers" or len(parts) == 1
+            matters = part not in ("fines", "all") or len(parts) == 1
             color = self.style.color(part)
             self.add_curve(parts[part], PART_LABELS[part], color, _PART_DASHES[part], matters)
 

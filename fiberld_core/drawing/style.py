@@ -14,8 +14,16 @@ from fiberld_core.errors import SettingsError, finite_number, one_of, positive_n
 SERIES = ("#2b8cd0", "#d98a00", "#009e73", "#cc79a7", "#d55e00", "#8a8f98")
 BLUE, ORANGE, GREEN, PURPLE, _, GREY = SERIES
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
-COLORS = {"fibers": BLUE, "fines": ORANGE, "all": GREEN, "data": GREY}
-PART_LABELS = {"fibers": "Fibers", "fines": "Fines", "all": "All cells", "data": "Measured"}
+COLORS = {"fibers": BLUE, "fines": ORANGE, "third": PURPLE, "all": GREEN, "data": GREY}
+PART_LABELS = {
+    "fibers": "Fibers",
+    "fines": "Fines",
+    "third": "Third group",
+    "vessels": "Vessel elements",
+    "short": "Shorter fibers",
+    "all": "All cells",
+    "data": "Measured",
+}
 LENGTH_AXIS = "Length (mm)"
 MEAN_AXIS = "Mean fiber length in the tree (mm)"
 
@@ -56,7 +64,8 @@ class PlotStyle:
         return cls(**options)
 
     def color(self, part: str) -> str:
-        return self.colors.get(part, COLORS[part])
+        key = part if part in COLORS else "third"
+        return self.colors.get(key, COLORS[key])
 
 
 def plain(text: object) -> str:

@@ -11,7 +11,7 @@ from fiberld_core.estimation.likelihood import Evaluation
 from fiberld_core.model.families import Chart
 from fiberld_core.model.population import NO_FINES, Population, share_logit
 
-_SHARE_LIMITS = (-16.0, 9.0)
+_SHARE_LIMITS = (-16.0, 25.0)
 
 
 class Coordinates:
@@ -26,8 +26,9 @@ class Coordinates:
         self.bounds = {name: ends for name, ends in (bounds or {}).items() if ends != (None, None)}
         self.constrained = {*self.fixed, *self.bounds}
         self._charts: list[tuple[slice, Chart]] = []
-        limits = [_SHARE_LIMITS] if population.mixed else []
+        limits: list[tuple[float, float]] = []
         for where in population.parts.values():
+            limits += [_SHARE_LIMITS] * (where.start - len(limits))
             own = [name.split("_")[0] for name in self.constrained & set(population.names[where])]
             self._charts.append((where, population.family.chart(own)))
             limits += self._charts[-1][1].limits
@@ -35,6 +36,12 @@ class Coordinates:
         box = [self._faces(index, *ends) for index, ends in enumerate(limits)]
         self.lower, self.upper = np.array(box).T
         self.free: Mask = self.lower < self.upper
+
+    def within(self, population: Population) -> "Coordinates":
+        """The same constraints, for a population of fewer parts."""
+        fixed = {name: own for name, own in self.fixed.items() if name in population.names}
+        bounds = {name: own for name, own in self.bounds.items() if name in population.names}
+        return Coordinates(population, fixed, bounds)
 
     def axis_value(self, index: int, value: float) -> float:
         for where, chart in self._charts:

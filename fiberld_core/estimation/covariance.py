@@ -29,11 +29,12 @@ class Covariance:
         return math.sqrt(variance)
 
 
-def _invert(information: Array, used: Mask) -> tuple[Array, Array]:
+def _invert(information: Array, used: Mask, on_ridge: bool = False) -> tuple[Array, Array]:
     size = len(used)
     own = information[np.ix_(used, used)]
     unit = 1 / np.sqrt(np.maximum(np.abs(np.diag(own)), 1e-6))
     bends, axes = np.linalg.eigh(own * np.outer(unit, unit))
+    bends = np.abs(bends) if on_ridge else bends
     directions = np.zeros((size, len(bends)))
     directions[used] = axes * unit[:, None]
     sharp = bends > _FLAT
@@ -52,4 +53,7 @@ def observed_covariance(objective: Objective, point: Array) -> Covariance:
     matrix, flat = _invert(information, used)
     if flat.size:
         matrix, flat = _invert(information, used & ~coordinates.on_face(point))
+    if flat.size and population.has_fines(theta) and objective.likelihood.observations.min_length:
+        # Unseen fines lie on a ridge that has no top, where a bend of either sign is tiny.
+        matrix, flat = _invert(information, used & ~coordinates.on_face(point), on_ridge=True)
     return Covariance(jacobian @ matrix @ jacobian.T, (jacobian @ flat).T)

@@ -23,20 +23,24 @@ class Evaluation(NamedTuple):
     gradient: Array
     hessian: Array
 
+    @classmethod
+    def impossible(cls, size: int) -> "Evaluation":
+        return cls(-math.inf, np.zeros(size), np.zeros((size, size)))
+
 
 class Likelihood:
     """Costs the same for any number of cells. A higher fineness is more exact and slower."""
 
     def __init__(self, observations: Observations, measurement: Measurement, fineness: int = 1):
         self.observations, self.measurement, self.fineness = observations, measurement, fineness
-        self.points = points = project(observations, measurement.diameter, fineness)
+        self.points = points = project(observations, measurement.section, fineness)
         lower, upper, self._weights = points.lower, points.upper, points.counts
         if observations.min_length or not measurement.sees_every_cell:
             # Dividing by the chance of being seen is one more row, of weight −n.
             lower, upper = np.append(lower, observations.min_length), np.append(upper, np.inf)
             self._weights = np.append(self._weights, -observations.n)
-        self._observer = measurement.observer(lower, upper, fineness)
-        self._offset = self._rough_part(observations) - self._rough_part(points)
+        self.observer = measurement.observer(lower, upper, fineness)
+        self.offset = self._rough_part(observations) - self._rough_part(points)
 
     def _rough_part(self, rows: Observations) -> float:
         return float((rows.counts * np.log(self.measurement.singular_factor(rows.middles))).sum())
@@ -44,28 +48,28 @@ class Likelihood:
     def _total(self, chances: Array) -> float:
         if not chances.min() > _SMALLEST:
             return -math.inf
-        return float(self._weights @ np.log(chances)) + self._offset
+        return float(self._weights @ np.log(chances)) + self.offset
 
     def value(self, population: Population, theta: Array) -> float:
-        return self._total(self._observer.of(population.density(self._observer.u, theta)))
+        return self._total(self.observer.of(population.density(self.observer.u, theta)))
 
     def evaluate(self, population: Population, theta: Array, hessian: bool = True) -> Evaluation:
-        stack, weighted_hessian = population.derivatives(self._observer.u, theta)
-        observed = self._observer.apply(stack)
+        stack, weighted_hessian = population.derivatives(self.observer.u, theta)
+        observed = self.observer.apply(stack)
         chances, size = observed[:, 0], len(theta)
         value = self._total(chances)
         if value == -math.inf:
-            return Evaluation(value, np.zeros(size), np.zeros((size, size)))
+            return Evaluation.impossible(size)
         scores = observed[:, 1:] / observed[:, :1]
         second: Array = np.zeros((size, size))
         if hessian:
-            second = weighted_hessian(self._observer.pull_back(self._weights / chances))
+            second = weighted_hessian(self.observer.pull_back(self._weights / chances))
             second -= (scores.T * self._weights) @ scores
         return Evaluation(value, self._weights @ scores, second)
 
     def at_points(self, densities: Callable[[Array], Array]) -> tuple[Array, Array]:
         """For each density of log length: its values at the points, and its chance to be seen."""
-        observed = self._observer.apply(densities(self._observer.u))
+        observed = self.observer.apply(densities(self.observer.u))
         count = len(self.points.counts)
         return observed[:count], observed[count] if len(observed) > count else np.ones(1)
 

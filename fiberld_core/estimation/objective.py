@@ -3,35 +3,39 @@
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from fiberld_core.arrays import Array
 from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.likelihood import Evaluation, Likelihood
+from fiberld_core.estimation.prior import Prior
 
 
 @dataclass(frozen=True)
 class Objective:
     likelihood: Likelihood
     coordinates: Coordinates
+    prior: Prior | None = None
 
-    def _is_computable(self, theta: Array) -> bool:
+    def penalty(self, theta: Array) -> float:
+        return self.prior.value(theta) if self.prior else 0.0
+
+    def is_computable(self, theta: Array) -> bool:
         parts = self.coordinates.population.parts.values()
         return all(abs(theta[where][0]) < 200 and abs(theta[where][1]) < 12 for where in parts)
 
     def value(self, point: Array) -> float:
         theta = self.coordinates.theta(point)
-        if not self._is_computable(theta):
+        if not self.is_computable(theta):
             return -math.inf
-        return self.likelihood.value(self.coordinates.population, theta)
+        return self.likelihood.value(self.coordinates.population, theta) + self.penalty(theta)
 
     def evaluate(self, point: Array, hessian: bool = True) -> Evaluation:
         theta, size = self.coordinates.theta(point), len(point)
-        if self._is_computable(theta):
+        if self.is_computable(theta):
             by_theta = self.likelihood.evaluate(self.coordinates.population, theta, hessian)
             if math.isfinite(by_theta.hessian.sum()):
+                by_theta = self.prior.added_to(by_theta, theta) if self.prior else by_theta
                 return self.coordinates.pull_back(point, by_theta)
-        return Evaluation(-math.inf, np.zeros(size), np.zeros((size, size)))
+        return Evaluation.impossible(size)
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,28 @@
 """Checking the lengths against the settings, and settling what the instrument did."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from fiberld_core.arrays import Array
 from fiberld_core.data.instrument import (
-    beyond_core,
     detect_resolution,
     has_detection_limit,
+    limit_above_fading,
     limit_below,
+    too_long,
 )
 from fiberld_core.data.lengths import LengthClasses, Lengths
 from fiberld_core.data.observations import Instrument, Observations, observe
+from fiberld_core.data.uneven import evened_classes
 from fiberld_core.errors import DataError, SettingsError
 from fiberld_core.estimation.covariance import observed_covariance
+from fiberld_core.estimation.optima import search_for
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.estimation.solution import solve
+from fiberld_core.estimation.solution import objective_for
+from fiberld_core.model.measurement import Measurement
 from fiberld_core.model.scales import Distribution
+from fiberld_core.model.sections import RoundCore
 
 FEWEST_CELLS = {"ofa": 30, "microscopy": 10}
 _SEM_IGNORES = 1.001e-3
@@ -28,6 +33,7 @@ class Prepared:
     observations: Observations
     instrument: Instrument
     ignored_step: float | None = None
+    fades_in: bool = False
 
 
 def resolution_of(lengths: Lengths, settings: Settings) -> float | None:
@@ -39,20 +45,27 @@ def resolution_of(lengths: Lengths, settings: Settings) -> float | None:
 
 @np.errstate(all="ignore")
 def prepare(lengths: Lengths, settings: Settings) -> Prepared:
-    diameter, step = settings.measurement.diameter, resolution_of(lengths, settings)
+    measurement, step = settings.measurement, resolution_of(lengths, settings)
     if isinstance(lengths, LengthClasses):
-        too_long = lengths.counts[lengths.lower >= diameter].sum()
-        _refuse(too_long, len(lengths), _beyond_text(diameter))
+        beyond = lengths.counts[too_long(lengths.lower, measurement, None)].sum()
+        _refuse(beyond, len(lengths), _beyond_text(measurement))
     else:
-        _check_values(lengths, diameter, step)
-    observations = observe(lengths, Instrument(None, step), diameter)
+        _check_values(lengths, measurement, step)
+    observations = observe(lengths, Instrument(None, step), measurement)
     _check_enough(observations, settings)
-    limit = _detection_limit(observations, settings, step)
+    uneven = settings.method != "SEM" and _is_uneven(lengths, step)
+    if uneven:
+        observations = observe(lengths, Instrument(None, step, uneven), measurement)
+    fading = (
+        limit_above_fading(observations, measurement) if settings.min_length == "auto" else None
+    )
+    limit = _next_edge(observations, fading) if fading else None
+    limit = limit or _detection_limit(observations, settings, step)
     if limit:
         observations = observations.above(limit)
         _check_enough(observations, settings)
     if settings.method != "SEM" or (observations.is_exact and not limit):
-        return Prepared(observations, Instrument(limit, step))
+        return Prepared(observations, Instrument(limit, step, uneven), fades_in=bool(fading))
     if limit or not step or step > _SEM_IGNORES:
         what = f"lengths rounded to {step:g} mm" if step else "length classes"
         what = f"a detection limit ({limit:.3g} mm)" if limit else what
@@ -68,21 +81,39 @@ def _refuse(count: float, total: int, problem: str) -> None:
         raise DataError(f"{count:,.0f} of the {total:,} lengths are {problem}")
 
 
-def _beyond_text(diameter: float) -> str:
+def _is_uneven(lengths: Lengths, step: float | None) -> bool:
+    if not step or isinstance(lengths, LengthClasses):
+        return False
+    values, counts = np.unique(np.round(lengths, 6), return_counts=True)
+    return evened_classes(values, counts.astype(float), step) is not None
+
+
+def _next_edge(observations: Observations, limit: float) -> float:
+    """A limit that is set among the recorded lengths must not split a class."""
+    split = (observations.lower < limit - 1e-9) & (observations.upper > limit + 1e-9)
+    return round(float(observations.upper[split][0]), 9) if split.any() else limit
+
+
+def _beyond_text(measurement: Measurement) -> str:
+    size = (
+        "r is the core's radius"
+        if isinstance(measurement.section, RoundCore)
+        else "the size is right"
+    )
     return (
-        f"not under the core's diameter of {diameter:g} mm. Check that the lengths are in mm and "
-        "that r is the core's radius, or remove them."
+        f"not under {measurement.section.limit_words}. Check that the lengths are in mm and that "
+        f"{size}, or remove them."
     )
 
 
-def _check_values(lengths: Array, diameter: float, step: float | None) -> None:
+def _check_values(lengths: Array, measurement: Measurement, step: float | None) -> None:
     total = len(lengths)
     _refuse((~np.isfinite(lengths)).sum(), total, "missing or infinite. Remove them.")
     _refuse((lengths < 0).sum(), total, "negative. Lengths must be positive: remove them.")
     if not step:
         problem = "0. Lengths must be positive: remove them, or give the resolution if rounded."
         _refuse((lengths < 1e-12).sum(), total, problem)
-    _refuse(beyond_core(lengths, diameter, step).sum(), total, _beyond_text(diameter))
+    _refuse(too_long(lengths, measurement, step).sum(), total, _beyond_text(measurement))
 
 
 def _check_enough(observations: Observations, settings: Settings) -> None:
@@ -114,6 +145,8 @@ def _detection_limit(
             limit = _limit_in_first_class(observations, settings)
             edge = float(observations.lower[0])
             return round(edge, 9) if limit - edge < (given - edge) / 2 else given
+        if given and given >= observations.upper[0]:
+            return _next_edge(observations, given)
         return given
     if not has_detection_limit(observations, settings.measurement):
         return None
@@ -131,10 +164,16 @@ def _limit_in_first_class(observations: Observations, settings: Settings) -> flo
     others, count = observations.above(high), observations.counts[0]
     if count < 20 or len(others.counts) <= len(settings.population.names) or others.n < 30:
         return low
-    solution = solve(others, replace(settings, method="ML", optimizer="auto"))
-    covariance = observed_covariance(solution.objective, solution.chosen.optimum.point)
+    plain = settings.but(start={}, fixed={}, bounds={}, third_group=None, method="ML")
+    search = search_for(objective_for(others, plain))
+    search.tolerance = 0.02
+    search.climb_from(search.starts.usual()[:1])
+    if not search.found:
+        return low
+    theta = search.found[0].theta
+    covariance = observed_covariance(search.objective, theta)
     limits = np.linspace(low, high, 21)[:-1]
-    fitted = Distribution(settings.population, solution.chosen.theta, settings.measurement, high)
+    fitted = Distribution(plain.population, theta, settings.measurement, high)
     odds, gradient = fitted.observed_with_gradient(limits, np.full(len(limits), high))
     if not odds.min() > 0:
         return low

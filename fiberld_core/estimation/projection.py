@@ -8,22 +8,26 @@ import numpy as np
 
 from fiberld_core.arrays import Array, Indices
 from fiberld_core.data.observations import Observations
+from fiberld_core.model.sections import Section
 
 _NODES = 4
 
 
-def project(observations: Observations, diameter: float, fineness: int) -> Observations:
+def project(observations: Observations, section: Section, fineness: int) -> Observations:
     widths = observations.upper - observations.lower
     width = float(widths[len(widths) // 2])
     # Classes of another width, or against either end of the core, stay as they are.
     regular = (np.abs(widths - width) < 1e-9) & (observations.lower > 0)
-    regular &= observations.upper < diameter - 3 * width
+    regular &= observations.upper < section.height - 3 * width
+    for kink in section.kinks:
+        regular &= np.abs(observations.middles - kink) > width
     lengths, counts = observations.middles[regular], observations.counts[regular]
     if len(lengths) <= 25 * _NODES * fineness:
         return observations
     u = np.log(lengths)
     # Panels are narrow where cells are dense, and never wide in length or in log length.
     warped = 11 * np.cumsum(counts) / counts.sum() + 1.1 * u + 5 * lengths / lengths[-1]
+    warped += np.searchsorted(section.kinks, lengths)
     starts = np.flatnonzero(np.diff(np.floor(warped * fineness), prepend=-np.inf))
     sizes = np.diff(starts, append=len(u))
     crowded = sizes > _NODES

@@ -8,13 +8,13 @@ import numpy as np
 
 from fiberld_core.arrays import Array
 from fiberld_core.estimation.coordinates import Coordinates
-from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.estimation.newton import ascend
 from fiberld_core.estimation.objective import Objective, Optimum
+from fiberld_core.estimation.seen_shares import SeenShares
 from fiberld_core.estimation.soundness import NARROWEST, Soundness, is_reversed, soundness
 from fiberld_core.estimation.starts import Starts, companions, completed, reshaped
 from fiberld_core.model.families import LOGNORMAL
-from fiberld_core.model.population import NO_FINES, Population
+from fiberld_core.model.population import NO_FINES, Population, is_share
 from fiberld_core.model.tree import StandingCells
 
 # How much likelier an optimum must be to win in spite of its flaw. Chance alone splits one
@@ -25,7 +25,6 @@ _HANDICAP = {
     Soundness.REVERSED: 1e9,
     Soundness.COLLAPSED: 1e12,
 }
-_FINEST = 16
 
 
 @dataclass(frozen=True)
@@ -42,13 +41,14 @@ class Candidate:
 
 def fibers_only(coordinates: Coordinates) -> Coordinates:
     """The same constraints, for a population without fines."""
-    fixed = {name: value for name, value in coordinates.fixed.items() if "_fibers" in name}
-    bounds = {name: ends for name, ends in coordinates.bounds.items() if "_fibers" in name}
-    return Coordinates(Population(coordinates.population.family, mixed=False), fixed, bounds)
+    return coordinates.within(Population(coordinates.population.family, mixed=False))
 
 
 class Search:
     """Collects the distinct optima of one objective."""
+
+    # What is left to gain when a climb, and the final polish, may stop.
+    tolerance, final_tolerance = 1e-5, 1e-8
 
     def __init__(self, objective: Objective) -> None:
         self.objective, self.coordinates = objective, objective.coordinates
@@ -58,6 +58,14 @@ class Search:
         self.evaluations = 0
         self._n = objective.likelihood.observations.n
         self._fixed_parts = not self.coordinates.free[1:].any()
+        self._seen_shares = None
+        limited = objective.likelihood.observations.min_length > 0
+        if (
+            limited
+            and self.population.mixed
+            and not any(map(is_share, self.coordinates.constrained))
+        ):
+            self._seen_shares = SeenShares(objective)
 
     def ranked(self) -> list[Candidate]:
         return sorted(self.found, key=lambda candidate: -candidate.merit)
@@ -82,8 +90,8 @@ class Search:
         (mean, sd), (fiber_mean, _) = (family.log_moments(theta[at]) for at in parts.values())
         if mean + sd**2 / 2 < fiber_mean - 0.3:
             return False
-        radius = self.objective.likelihood.measurement.core_radius
-        fines, fibers = (StandingCells(self.population, theta, part, radius) for part in parts)
+        section = self.objective.likelihood.measurement.section
+        fines, fibers = (StandingCells(self.population, theta, part, section) for part in parts)
         return bool(fines.mean[0].real >= fibers.mean[0].real)
 
     def _is_known(self, point: Array, value: float) -> bool:
@@ -101,13 +109,33 @@ class Search:
                 return True
         return self._is_known(point, value)
 
+    def _ascend(self, point: Array, tolerance: float, budget: int, early: bool = False) -> Optimum:
+        """With `early`, a climb that leads nowhere new is abandoned."""
+        box, seen = (self.coordinates.lower, self.coordinates.upper), self._seen_shares
+        abandon = self._is_pointless if early else None
+        if seen is None or not self.population.has_fines(point):
+            return ascend(self.objective.evaluate, point, *box, tolerance, budget, abandon)
+        inside: list[Optimum] = []
+
+        def leaves_box(among_seen: Array, value: float) -> bool:
+            touched = seen.among_touched(among_seen)
+            if touched[0] > box[1][0]:
+                return True
+            inside[:] = [Optimum(np.clip(touched, *box), value)]
+            return early and self._is_pointless(touched, value)
+
+        found = ascend(seen.evaluate, seen.among_seen(point), *box, tolerance, budget, leaves_box)
+        last = inside[0] if inside else Optimum(point, self.objective.value(point))
+        # Fines that recede out of sight altogether have no optimum, and the climb may end anywhere.
+        receded = seen.among_touched(found.point)[0] > box[1][0]
+        return replace(
+            found, point=last.point, value=last.value, converged=found.converged or receded
+        )
+
     def climb(self, points: Iterable[Array]) -> None:
-        lower, upper = self.coordinates.lower, self.coordinates.upper
         budget = 300 if self.coordinates.constrained else 80
         for point in points:
-            optimum = ascend(
-                self.objective.evaluate, point, lower, upper, 1e-5, budget, self._is_pointless
-            )
+            optimum = self._ascend(point, self.tolerance, budget, early=True)
             self.evaluations += optimum.evaluations
             if optimum.value > -math.inf and not self._is_known(optimum.point, optimum.value):
                 candidate = self.judge(optimum)
@@ -123,6 +151,7 @@ class Search:
         shapes = (0.0, 1.5) if self.population.family.has_shape else (0.0,)
         cold = [inner.starts.fibers_alone(shape, cut=True) for shape in shapes]
         inner.climb_from(cold if start is None else [start])
+        self.evaluations += inner.evaluations
         point = self.coordinates.nearest(self.starts.split(0.25))
         point[0] = NO_FINES
         optimum = Optimum(point, -math.inf, converged=False)
@@ -151,8 +180,9 @@ class Search:
     def _from_lognormal(self) -> Candidate | None:
         """The lognormal is an edge of this family, so its best optimum is a floor."""
         population = Population(LOGNORMAL, self.population.mixed)
-        inner = Search(Objective(self.objective.likelihood, Coordinates(population)))
+        inner = type(self)(Objective(self.objective.likelihood, Coordinates(population)))
         inner.explore()
+        self.evaluations += inner.evaluations
         shapes = [where.stop for where in population.parts.values()]
         for candidate in inner.ranked()[:2]:
             if candidate.soundness <= Soundness.SIMILAR:
@@ -215,8 +245,9 @@ class Search:
         elif not coordinates.free.any():
             self.climb([coordinates.lower])
         elif coordinates.constrained:
-            free = Search(Objective(self.objective.likelihood, Coordinates(self.population)))
+            free = type(self)(Objective(self.objective.likelihood, Coordinates(self.population)))
             free.explore()
+            self.evaluations += free.evaluations
             sound = [c for c in free.ranked() if c.soundness <= Soundness.SIMILAR]
             thetas = [
                 c.theta
@@ -235,42 +266,14 @@ class Search:
         """Converged tightly on this search's grid, unless that would spoil it."""
         if self.population.mixed and not self.population.has_fines(candidate.theta):
             return self.without_fines(candidate.theta[self.population.parts["fibers"]])
-        point, coordinates = candidate.optimum.point, self.coordinates
-        optimum = ascend(self.objective.evaluate, point, coordinates.lower, coordinates.upper)
+        return self._tightened(candidate)
+
+    def _tightened(self, candidate: Candidate) -> Candidate:
+        point = candidate.optimum.point
+        optimum = self._ascend(point, self.final_tolerance, 300)
+        self.evaluations += optimum.evaluations
         after = self.judge(optimum)
         if after.soundness > candidate.soundness:
             value = self.objective.value(point)
             return replace(candidate, optimum=replace(candidate.optimum, value=value))
         return after
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The best optimum first, with a likelihood that was confirmed on the cells there."""
-
-    candidates: list[Candidate]
-    objective: Objective
-    loglik: float
-
-
-def find_optima(objective: Objective, start: Mapping[str, float]) -> Outcome:
-    search = Search(objective)
-    search.run(start)
-    candidates = [c for c in search.ranked() if c.optimum.value > -math.inf]
-    if not candidates:
-        return Outcome([], objective, -math.inf)
-    likelihood = objective.likelihood
-    fineness = 4 if likelihood.observations.n > 30_000 else 1
-    while True:
-        if fineness != likelihood.fineness:
-            likelihood = Likelihood(likelihood.observations, likelihood.measurement, fineness)
-        search = Search(Objective(likelihood, objective.coordinates))
-        leader = candidates[0]
-        contenders = [leader, *(c for c in candidates[1:3] if c.merit > leader.merit - 0.5)]
-        search.found = [search.polished(c) for c in contenders]
-        best = search.ranked()[0]
-        candidates = search.ranked() + candidates[len(contenders) :]
-        loglik = likelihood.on_cells(search.population, best.theta)
-        if abs(loglik - best.optimum.value) < 2e-3 or fineness >= _FINEST:
-            return Outcome(candidates, search.objective, loglik)
-        fineness *= 2

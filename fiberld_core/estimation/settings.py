@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -16,8 +16,9 @@ from fiberld_core.errors import (
 )
 from fiberld_core.estimation.optimizers import OPTIMIZERS
 from fiberld_core.model.families import FAMILIES
-from fiberld_core.model.measurement import MEASUREMENTS, Measurement
-from fiberld_core.model.population import Population, sane_range
+from fiberld_core.model.measurement import MEASUREMENTS, Measurement, checked_breakage
+from fiberld_core.model.population import Population, sane_range, third_part
+from fiberld_core.model.sections import RoundCore, Section, section_of
 
 METHODS = ("ML", "SEM")
 OPTIMIZER_NAMES = ("auto", *OPTIMIZERS)
@@ -43,6 +44,11 @@ class Settings:
     min_length: float | str | None = "auto"
     resolution: float | str | None = "auto"
     seed: int = 0
+    section: str = "core"
+    width: float | None = None
+    height: float | None = None
+    breakage: float = 0.0
+    third_group: str | None = None
 
     def __post_init__(self) -> None:
         one_of("data_type", self.data_type, MEASUREMENTS)
@@ -61,13 +67,14 @@ class Settings:
                 f"r is the core's radius in mm, from 0.1 to 50, not {self.r:g}. "
                 "A 5 mm borer has r = 2.5."
             )
+        self._check_wood()
         self._set("seed", whole_number("seed", self.seed))
         if self.tail_limit is not None:
             self._set("tail_limit", positive_number("tail_limit", self.tail_limit))
-            if self.tail_limit <= 2 * self.r:
+            if self.tail_limit <= self.geometry.height:
                 raise SettingsError(
-                    f"tail_limit ({self.tail_limit:g} mm) must exceed the core's diameter "
-                    f"({2 * self.r:g} mm). Raise it, or leave it out."
+                    f"tail_limit ({self.tail_limit:g} mm) must exceed {self.geometry.limit_words}. "
+                    "Raise it, or leave it out."
                 )
         self._set("min_length", self._instrument_setting("min_length"))
         self._set("resolution", self._instrument_setting("resolution"))
@@ -80,6 +87,20 @@ class Settings:
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
+    def _check_wood(self) -> None:
+        geometry = self.geometry
+        for name in ("width", "height"):
+            if getattr(self, name) is not None:
+                self._set(name, float(getattr(self, name)))
+        self._set("breakage", checked_breakage(self.breakage))
+        if self.method == "SEM" and (
+            geometry != RoundCore(self.r) or self.breakage or self.third_group
+        ):
+            raise SettingsError(
+                "SEM draws the lengths of fines and fibers that a whole round core has cut. It "
+                "knows no other section, no breakage and no third group. Use the method ML."
+            )
+
     def _instrument_setting(self, name: str) -> float | str | None:
         value = getattr(self, name)
         if isinstance(value, str):
@@ -90,9 +111,9 @@ class Settings:
             return value
         if value is None or finite_number(name, value) == 0:
             return None
-        if positive_number(name, value) >= self.r:
+        if positive_number(name, value) >= self.geometry.height / 2:
             raise SettingsError(
-                f"{name} ({value:g}) is too large for a {2 * self.r:g} mm core. Give it in mm."
+                f"{name} ({value:g}) is too large for {self.geometry.words}. Give it in mm."
             )
         return float(value)
 
@@ -144,6 +165,9 @@ class Settings:
                     )
         if 1 in (self.fixed.get("eps"), self.bounds.get("eps", (None,))[0]):
             raise SettingsError("eps = 1 leaves no fibers to measure. Give a share under 1.")
+        for name, value in self.fixed.items():
+            if name.startswith("share_") and value in (0, 1):
+                raise SettingsError(f"{name} = {value:g} leaves one group. Drop the third group.")
         for part, where in self.population.parts.items():
             values = [self.fixed.get(name) for name in self.population.names[where]]
             known = [value for value in values if value is not None]
@@ -151,15 +175,31 @@ class Settings:
                 self.population.check_plausible(self.population.family.from_paper(known), part)
 
     @cached_property
+    def geometry(self) -> Section:
+        return section_of(self.section, self.r, self.width, self.height)
+
+    @cached_property
     def measurement(self) -> Measurement:
-        return MEASUREMENTS[self.data_type](self.r, self.tail_limit)
+        return MEASUREMENTS[self.data_type](self.geometry, self.tail_limit, self.breakage)
 
     @cached_property
     def population(self) -> Population:
-        return Population(FAMILIES[self.model], MEASUREMENTS[self.data_type].sees_fines)
+        mixed = MEASUREMENTS[self.data_type].sees_fines
+        return Population(FAMILIES[self.model], mixed, third_part(self.third_group))
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def but(self, **changes: Any) -> "Settings":
+        """With these changes, and without the values set for parameters that they remove."""
+        kinds = ("start", "fixed", "bounds")
+        emptied: dict[str, Any] = dict.fromkeys(kinds)
+        bare = replace(self, **emptied | changes)
+        kept: dict[str, Any] = {
+            kind: {k: v for k, v in getattr(self, kind).items() if k in bare.population.names}
+            for kind in kinds
+        }
+        return replace(bare, **kept | changes)
 
     def changed(self) -> dict[str, Any]:
         """The settings that differ from the defaults."""

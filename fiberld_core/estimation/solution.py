@@ -1,7 +1,7 @@
 """Running the chosen method on a set of observations."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fiberld_core.arrays import Array
 from fiberld_core.data.observations import Observations
@@ -9,8 +9,10 @@ from fiberld_core.errors import DataError, SettingsError
 from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.estimation.objective import Objective, Optimum
+from fiberld_core.estimation.optima import find_optima, search_for
 from fiberld_core.estimation.optimizers import run_optimizer
-from fiberld_core.estimation.search import Candidate, Search, find_optima
+from fiberld_core.estimation.prior import third_group_prior
+from fiberld_core.estimation.search import Candidate
 from fiberld_core.estimation.sem import Progress, stochastic_em
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.soundness import Soundness
@@ -28,6 +30,8 @@ class Solution:
     chosen: Candidate
     optima: list[Candidate]
     loglik: float
+    evaluations: int = 0
+    third_group_gain: float | None = None
 
     @property
     def distribution(self) -> Distribution:
@@ -37,7 +41,11 @@ class Solution:
 
 def objective_for(observations: Observations, settings: Settings, fineness: int = 1) -> Objective:
     coordinates = Coordinates(settings.population, settings.fixed, settings.bounds)
-    return Objective(Likelihood(observations, settings.measurement, fineness), coordinates)
+    return Objective(
+        Likelihood(observations, settings.measurement, fineness),
+        coordinates,
+        third_group_prior(settings.population),
+    )
 
 
 def start_point(objective: Objective, settings: Settings) -> Array:
@@ -65,11 +73,13 @@ def solve(
             )
         raise DataError("No curve can be fitted to these lengths. Check the column and the unit.")
     objective, best = outcome.objective, outcome.candidates[0]
+    rest = outcome.loglik, outcome.evaluations, outcome.third_group_gain
+    solution = Solution(settings, objective, best, outcome.candidates, *rest)
     if (settings.method, settings.optimizer) == ("ML", "auto") or not coordinates.free.any():
-        return Solution(settings, objective, best, outcome.candidates, outcome.loglik)
-    chosen = Search(objective).judge(_single_run(objective, settings, progress))
+        return solution
+    chosen = search_for(objective).judge(_single_run(objective, settings, progress))
     loglik = objective.likelihood.on_cells(settings.population, chosen.theta)
-    return Solution(settings, objective, chosen, outcome.candidates, loglik)
+    return replace(solution, chosen=chosen, loglik=loglik, evaluations=chosen.optimum.evaluations)
 
 
 def _single_run(objective: Objective, settings: Settings, progress: Progress | None) -> Optimum:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,9 +21,7 @@ class Starts:
     def __init__(self, population: Population, points: Observations) -> None:
         self._population, self._points = population, points
         self._u = np.log(points.middles)
-        mass = points.counts * points.middles
-        # Weighting by length finds the fibers however many fines there are.
-        self._long = float(self._u[np.searchsorted(np.cumsum(mass), 0.55 * mass.sum())])
+        self._long = math.log(points.typical)
 
     def _moments(self, weights: Array) -> tuple[float, float]:
         weights = weights * self._points.counts + 1e-12
@@ -50,9 +49,24 @@ class Starts:
         return self._mixture(0.5, (self._long - 0.3, 0.4), (self._long + 0.1, 0.2))
 
     def usual(self) -> list[Array]:
+        if self._population.third:
+            pair = Starts(replace(self._population, third=None), self._points)
+            return list(self.with_third(pair.usual()[0]))
         if not self._population.mixed:
             return [self.fibers_alone(), self.fibers_alone(0.0)]
         return [self.split(0.25), self.split(0.6, 1.5), self.split(0.1, 0.5), self._twins()]
+
+    def with_third(self, theta: Array) -> Iterator[Array]:
+        """A third group at several places under the fibers of a fit without one."""
+        component, where = (
+            self._population.family.from_log_moments,
+            self._population.parts["fibers"],
+        )
+        mean, sd = self._population.family.log_moments(theta[where])
+        for gap, share in ((0.8, 0.1), (0.7, 0.35), (1.2, 0.1), (0.45, 0.4)):
+            fibers = component(mean + share * gap, max(0.7 * sd, 0.2), _USUAL_SHAPES[1])
+            third = component(mean - (1 - share) * gap, 0.25, _USUAL_SHAPES[1])
+            yield np.concatenate([theta[: where.start], fibers, [share_logit(share)], third])
 
     def scattered(self, fibers: Array, count: int) -> Iterator[Array]:
         """Fines of every width at many places in the data, beside fibers like those found."""
@@ -67,6 +81,12 @@ class Starts:
             fiber_shape = own_shape if other < 0.6 else 7 * (other - 0.6)
             share = min(short * (0.1 + 0.7 * width), 0.9)
             yield self._mixture(share, fines, (mean, max(sd, 0.2), fiber_shape))
+
+    def abrupt_fines(self, theta: Array) -> Iterator[Array]:
+        """Beside the same fibers, fines that end abruptly among the cells that were seen."""
+        population, limit = self._population, math.log(self._points.min_length)
+        fines = population.family.from_log_moments((limit + self._long) / 2 - 1.2, 1.5, 3.0)
+        yield np.concatenate([[-1.5], fines, theta[population.parts["fibers"]]])
 
     def handfuls(self, fibers: Array) -> Iterator[Array]:
         """The few shortest cells as fines that end abruptly, and a thin layer under all cells."""

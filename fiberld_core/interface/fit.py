@@ -56,6 +56,11 @@ def fled(
     seed: int = 0,
     *,
     progress: Callable[[float], None] | None = None,
+    section: str = "core",
+    width: float | None = None,
+    height: float | None = None,
+    breakage: float = 0.0,
+    third_group: str | None = None,
 ) -> Fit:
     """Estimate the length of fibers in the standing tree from lengths in a core, in mm.
 
@@ -75,5 +80,10 @@ def fled(
         min_length=min_length,
         resolution=resolution,
         seed=seed,
+        section=section,
+        width=width,
+        height=height,
+        breakage=breakage,
+        third_group=third_group,
     )
     return as_fit(fit_lengths(as_lengths(lengths), settings, progress))

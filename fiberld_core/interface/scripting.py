@@ -17,6 +17,7 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.interface.fit import Fit, as_fit
 from fiberld_core.reading.cores import Core, Sample, screen
 from fiberld_core.reading.options import ReadOptions
+from fiberld_core.results.breakage import Breakage, breakage_rate
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,16 +36,18 @@ def read_lengths(
     *,
     resolution: float | str | None = "auto",
     core: str | None = None,
+    section: str = "core",
+    height: float | None = None,
     **options: Any,
 ) -> Sample:
     """The usable `lengths` of a file in mm, with the `account` of every row.
 
-    `r`, `data_type` and `resolution` are those of the fit: they decide what is usable.
+    `r`, `data_type`, `resolution`, `section` and `height` are the fit's, and decide what is usable.
     """
     from fiberld_core.reading.reader import read
     from fiberld_core.reading.source import Source
 
-    settings = Settings(data_type, r, resolution=resolution)
+    settings = Settings(data_type, r, resolution=resolution, section=section, height=height)
     try:
         reading = read(Source.at(Path(file)), _built(ReadOptions, options))
         return screen(reading.core(core), settings)
@@ -74,6 +77,22 @@ def fled_batch(
     checked = _built(Settings, settings)
     named = [core(str(name), lengths) for name, lengths in cores.items()]
     return results_table(Trial(checked, tuple(fit_cores(named, checked, n_jobs))))
+
+
+def estimate_breakage(
+    trees: Mapping[Any, tuple[ArrayLike | LengthClasses, ArrayLike | LengthClasses]],
+    r: float = 2.5,
+    **settings: Any,
+) -> Breakage:
+    """Breaks per mm, from each tree's lengths by analyser and by microscope."""
+    pairs = trees.items() if isinstance(trees, Mapping) else ()
+    if not pairs or any(not isinstance(own, tuple | list) or len(own) != 2 for _, own in pairs):
+        raise DataError(
+            "trees must be a dict from each tree's name to a pair: its analyser lengths and its "
+            "microscope lengths. One instrument alone cannot measure breakage."
+        )
+    lengths = {str(name): (as_lengths(own[0]), as_lengths(own[1])) for name, own in pairs}
+    return breakage_rate(lengths, _built(Settings, {"r": r} | settings))
 
 
 def load(file: str | PathLike[str]) -> "Fit | DataFrame":

@@ -9,6 +9,7 @@ from fiberld_core.arrays import Array
 from fiberld_core.drawing.curves import curves, reach
 from fiberld_core.drawing.histogram import Histogram
 from fiberld_core.drawing.panel import Panel
+from fiberld_core.drawing.section import outline
 from fiberld_core.drawing.style import (
     BLUE,
     GREEN,
@@ -68,8 +69,8 @@ def _cell_traces(cells: Cells) -> list[dict]:
 
 
 def borer_figure(lesson: Lesson) -> go.Figure:
-    radius, extent = lesson.diameter / 2, [-lesson.view, lesson.view]
-    circle = {"type": "circle", "x0": -radius, "x1": radius, "y0": -radius, "y1": radius}
+    extent, corners = [-lesson.view, lesson.view], outline(lesson.section, lesson.view)
+    path = "L".join(f"{x:.4f},{y:.4f}" for x, y in zip(*corners, strict=True))
     look = {"line": {"color": GREEN, "width": 2.5}, "fillcolor": translucent(GREEN, 0.06)}
     axis = {"range": extent, "showgrid": False, "constrain": "domain"} | _STILL
     return figure(
@@ -77,7 +78,7 @@ def borer_figure(lesson: Lesson) -> go.Figure:
         "Across the stem (mm)",
         "Along the stem (mm)",
         **_FRAME,
-        shapes=[circle | look],
+        shapes=[{"type": "path", "path": f"M{path}Z"} | look],
         xaxis=axis,
         yaxis=axis | {"scaleanchor": "x"},
     )

@@ -10,6 +10,7 @@ from fiberld_core.model.borer import Cells, standing_cells
 from fiberld_core.model.measurement import MEASUREMENTS
 from fiberld_core.model.population import Parameters, Population
 from fiberld_core.model.scales import Distribution
+from fiberld_core.model.sections import RoundCore, Section
 from fiberld_core.model.tree import tree_values
 from fiberld_core.model.wood import MIXED_WOOD, Wood
 from fiberld_core.reading.cores import Core
@@ -37,21 +38,21 @@ class Stage:
 @dataclass(frozen=True)
 class Lesson:
     wood: Wood
-    diameter: float
+    section: Section
     seed: int = 0
 
     @cached_property
     def theta(self) -> Array:
-        return self.wood.theta(MIXED_WOOD, self.diameter / 2)
+        return self.wood.theta(MIXED_WOOD, self.section)
 
     def _cells(self, count: int, patch: tuple[float, float]) -> Cells:
         rng = np.random.default_rng(self.seed)
-        return standing_cells(MIXED_WOOD, self.theta, count, self.diameter / 2, patch, rng)
+        return standing_cells(MIXED_WOOD, self.theta, count, self.section, patch, rng)
 
     @property
     def view(self) -> float:
         """Half the side of the square that shows the core and whole fibers."""
-        return max(0.68 * self.diameter, 0.8 * self.wood.fiber_mean)
+        return max(0.68 * self.section.height * self.section.cuts, 0.8 * self.wood.fiber_mean)
 
     @property
     def longest_shown(self) -> float:
@@ -66,15 +67,16 @@ class Lesson:
     def stand(self) -> Cells:
         """Tall enough to hold every fiber that could reach the core."""
         longest = self.wood.fiber_mean + 6 * self.wood.fiber_sd
-        return self._cells(_STAND_CELLS, (self.diameter / 2, (self.diameter + longest) / 2))
+        half_width = min(self.section.half_width, self.section.height)
+        return self._cells(_STAND_CELLS, (half_width, (self.section.height + longest) / 2))
 
     def stages(self) -> list[Stage]:
-        stand, radius = self.stand, self.diameter / 2
-        mixed = Distribution(MIXED_WOOD, self.theta, MEASUREMENTS["ofa"](radius))
+        stand, section = self.stand, self.section
+        mixed = Distribution(MIXED_WOOD, self.theta, MEASUREMENTS["ofa"](section))
         fibers = Distribution(
             Population(MIXED_WOOD.family, mixed=False),
             self.theta[MIXED_WOOD.parts["fibers"]],
-            MEASUREMENTS["microscopy"](radius),
+            MEASUREMENTS["microscopy"](section),
         )
         return [
             Stage("In the tree", stand.length, mixed, "tree"),
@@ -97,14 +99,13 @@ class Lesson:
         return Core.of("Simulated core", self.stand.measured("ofa")[:SAMPLE_CELLS])
 
     def truth(self) -> dict[str, float]:
-        return tree_values(MIXED_WOOD, self.theta, self.diameter / 2)
+        return tree_values(MIXED_WOOD, self.theta, self.section)
 
 
 def explored(
     population: Population, par: Parameters, data_type: str, diameter: float
 ) -> tuple[Distribution, dict[str, float]]:
     """The distribution that the paper's parameters give, and its statistics in the tree."""
-    theta, measurement = population.theta_from(par), MEASUREMENTS[data_type](diameter / 2)
-    return Distribution(population, theta, measurement), tree_values(
-        population, theta, diameter / 2
-    )
+    theta, core = population.theta_from(par), RoundCore(diameter / 2)
+    distribution = Distribution(population, theta, MEASUREMENTS[data_type](core))
+    return distribution, tree_values(population, theta, core)

@@ -13,6 +13,7 @@ from fiberld_core.model.families import FAMILIES
 from fiberld_core.model.measurement import MEASUREMENTS
 from fiberld_core.model.population import Parameters, Population
 from fiberld_core.model.scales import Distribution
+from fiberld_core.model.sections import RoundCore
 
 
 def _density(
@@ -25,7 +26,7 @@ def _density(
     data_type: str = "ofa",
 ) -> Array:
     population = Population(FAMILIES[one_of("model", model, FAMILIES)], mixed)
-    measurement = MEASUREMENTS[data_type](positive_number("r (the core's radius)", r))
+    measurement = MEASUREMENTS[data_type](RoundCore(positive_number("r (the core's radius)", r)))
     try:
         lengths = np.asarray(x, dtype=float)
     except (TypeError, ValueError):

@@ -13,8 +13,9 @@ import numpy as np
 from scipy import sparse
 
 from fiberld_core.arrays import Array, Indices
-from fiberld_core.model import geometry
+from fiberld_core.errors import SettingsError, finite_number
 from fiberld_core.model.quadrature import TailGrid, spanning_breaks, tail_offsets
+from fiberld_core.model.sections import Section
 
 # Coefficient, row, and place in [density, first running integral, second running integral].
 Entries = list[tuple[Array, Indices, Indices]]
@@ -50,28 +51,47 @@ class Observer:
 
 @dataclass(frozen=True)
 class Measurement(ABC):
-    core_radius: float
+    """`breakage` is the number of breaks per mm of cell in the laboratory."""
+
+    section: Section
     tail_limit: float | None = None
+    breakage: float = 0.0
 
     label: ClassVar[str]
     sees_fines: ClassVar[bool]
-    # Whether every touched cell is seen, so that the densities need no normalising.
-    sees_every_cell: ClassVar[bool]
+    sees_pieces: ClassVar[bool]
 
     @property
-    def diameter(self) -> float:
-        return 2 * self.core_radius
+    def longest(self) -> float:
+        return self.section.height
+
+    @property
+    def pile(self) -> tuple[float, float] | None:
+        return self.section.pile if self.sees_pieces else None
+
+    @property
+    def sees_every_cell(self) -> bool:
+        """Whether each touched cell gives one length, so that densities need no normalising."""
+        return self.sees_pieces and not self.breakage
+
+    def _unbroken(self, length: Array) -> Array:
+        return np.exp(-self.breakage * length)
+
+    def _whole(self, length: Array) -> Array:
+        """The chance that a cell is neither cut nor broken."""
+        return self.section.uncut_probability(length) * self._unbroken(length)
 
     def observer(
         self, lower: Array, upper: Array, fineness: int = 1, extra_breaks: Array | None = None
     ) -> Observer:
         """A row gives the density where lower == upper, and else the class's probability."""
-        upper = np.minimum(upper, self.diameter)
+        upper = np.minimum(upper, self.longest)
         lower = np.minimum(lower, upper)
         with np.errstate(divide="ignore"):
             log_lower, log_upper = np.log(lower), np.log(upper)
-        top = math.log(self.diameter)
+        top = math.log(self.longest)
         inside = np.concatenate([log_lower, log_upper[lower < upper], [top]])
+        inside = np.append(inside, np.log(self.section.kinks))
         breaks = [
             spanning_breaks(inside[np.isfinite(inside)], fineness),
             self._far_breaks(fineness),
@@ -82,11 +102,10 @@ class Measurement(ABC):
             breaks.append(np.clip(extra_breaks, min(map(np.min, breaks)), breaks[1].max()))
         grid = TailGrid.over(np.unique(np.concatenate(breaks)))
         low, high = grid.node_at(log_lower), grid.node_at(log_upper)
-        point = np.flatnonzero((lower == upper) & (lower > 0) & (lower < self.diameter))
+        point = np.flatnonzero((lower == upper) & (lower > 0) & (lower < self.longest))
         span = np.flatnonzero(lower < upper)
         kernels = self._kernels(np.exp(grid.u)) * grid.weights
-        uncut = geometry.uncut_probability(lower[point], self.core_radius)
-        entries: Entries = [(uncut / lower[point], point, low[point])]
+        entries: Entries = [(self._whole(lower[point]) / lower[point], point, low[point])]
         entries += self._cut_entries(lower[point], point, low[point], len(grid.u))
         entries += self._class_entries(
             (lower[span], upper[span]), span, (low[span], high[span]), kernels
@@ -95,7 +114,7 @@ class Measurement(ABC):
 
     @abstractmethod
     def singular_factor(self, length: Array) -> Array:
-        """The factor of the density that is rough near the diameter; it has no parameters."""
+        """The factor of the density that is rough near the height; it has no parameters."""
 
     @abstractmethod
     def _far_breaks(self, fineness: int) -> Array: ...
@@ -121,28 +140,41 @@ class Measurement(ABC):
 
 
 class OpticalAnalyser(Measurement):
-    """Every cell that touches the core, as long as the borer left it."""
+    """Every cell that touches the core, as long as the borer left it.
+
+    Breaks at rate λ turn the survival function S into e^(−λz) [S(z) + λ I(z)], up to a constant.
+    I(z) = ∫_z S is C(z) [B(z) − z A(z)], so the same two running integrals serve.
+    """
 
     label = "OFA data (all fibers and fines in the core, cut or not)"
     sees_fines = True
-    sees_every_cell = True
+    sees_pieces = True
 
     def singular_factor(self, length: Array) -> Array:
-        return 1 / geometry.chord(length, self.core_radius)
+        return self.section.roughness(length)
 
     def _far_breaks(self, fineness: int) -> Array:
-        breaks = math.log(self.diameter) + tail_offsets(fineness)
+        breaks = math.log(self.longest) + tail_offsets(fineness)
         return np.minimum(breaks, math.log(self.tail_limit or math.inf))
 
     def _kernels(self, length: Array) -> Array:
-        per_area = 1 / geometry.catch_area(length, self.core_radius)
+        per_area = 1 / self.section.catch_area(length)
         return np.array([per_area, length * per_area])
 
     def _running(self, kernels: Array) -> Array:
         return kernels
 
+    def _excess_factors(self, length: Array) -> Array:
+        """α and β of I(z)."""
+        area = self.section.area_above(length)
+        return np.array([-length * area, area])
+
     def _cut_entries(self, length: Array, rows: Indices, node: Indices, size: int) -> Entries:
-        alpha, beta = geometry.cut_density_factors(length, self.core_radius)
+        factors = np.array(self.section.cut_density_factors(length))
+        if rate := self.breakage:
+            survival = np.array(self.section.survival_factors(length))
+            factors += 2 * rate * survival + rate**2 * self._excess_factors(length)
+        alpha, beta = factors * self._unbroken(length)
         return [(alpha, rows, size + node), (beta, rows, 2 * size + node)]
 
     def _class_entries(
@@ -155,27 +187,29 @@ class OpticalAnalyser(Measurement):
         entries: Entries = []
         size = kernels.shape[1]
         for sign, edge, node in zip((1, -1), edges, nodes, strict=True):
-            alpha, beta = geometry.survival_factors(edge, self.core_radius)
+            factors = np.array(self.section.survival_factors(edge))
+            factors += self.breakage * self._excess_factors(edge)
+            alpha, beta = factors * self._unbroken(edge)
             entries += [(sign * alpha, rows, size + node), (sign * beta, rows, 2 * size + node)]
         return entries
 
 
 class Microscope(Measurement):
-    """Uncut fibers alone."""
+    """Whole fibers alone."""
 
     label = "Microscopy data (uncut fibers in the core)"
     sees_fines = False
-    sees_every_cell = False
+    sees_pieces = False
 
     def singular_factor(self, length: Array) -> Array:
-        return np.maximum(geometry.uncut_probability(length, self.core_radius), 1e-300)
+        return np.maximum(self._whole(length), 1e-300)
 
     def _far_breaks(self, fineness: int) -> Array:
         # The uncut probability ends like (diameter − y)^1.5, so panels shrink toward it.
-        return math.log(self.diameter) - 0.3 * np.linspace(0, 1, 10 * fineness + 1) ** 3
+        return math.log(self.longest) - 0.3 * np.linspace(0, 1, 10 * fineness + 1) ** 3
 
     def _kernels(self, length: Array) -> Array:
-        return geometry.uncut_probability(length, self.core_radius)[None]
+        return self._whole(length)[None]
 
     def _running(self, kernels: Array) -> Array:
         return kernels[:0]
@@ -201,3 +235,13 @@ MEASUREMENTS: dict[str, type[OpticalAnalyser] | type[Microscope]] = {
     "ofa": OpticalAnalyser,
     "microscopy": Microscope,
 }
+
+
+def checked_breakage(value: object) -> float:
+    rate = finite_number("breakage", value)
+    if not 0 <= rate <= 1:
+        raise SettingsError(
+            f"breakage is the number of breaks per mm of cell, from 0 to 1, not {rate:g}. At 0.05, "
+            "one piece of 2 mm in ten is broken."
+        )
+    return rate

@@ -1,9 +1,11 @@
-"""The cells that touch the core: fibers alone, or fines and fibers mixed.
+"""The cells that touch the core: fibers, with or without fines and a third group.
 
-A mixture's `theta` is logit(eps), then the fines' theta, then the fibers'.
+A mixture's `theta` is logit(eps), then the fines' theta, then the fibers'. A third group adds the
+logit of its share among the cells that are no fines, and then its own theta.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,11 +15,13 @@ import numpy as np
 from scipy.special import expit, logit
 
 from fiberld_core.arrays import Array, Indices
-from fiberld_core.errors import SettingsError, finite_number, positive_number
+from fiberld_core.errors import SettingsError, finite_number, one_of, positive_number
 from fiberld_core.model.families import Family
 
 # The logit that stands for a share of exactly 0; its negative stands for 1.
 NO_FINES = -800.0
+# The part that each kind of third group is called in the parameters' names.
+THIRD_GROUPS = {"vessels": "vessels", "short_fibers": "short"}
 
 Parameters = Mapping[str, Any] | Iterable[Any]
 
@@ -25,20 +29,39 @@ Parameters = Mapping[str, Any] | Iterable[Any]
 @dataclass(frozen=True)
 class Population:
     family: Family
-    mixed: bool
+    mixed: bool  # with fines
+    third: str | None = None
 
     @cached_property
     def parts(self) -> dict[str, slice]:
         """Where each component stands in theta."""
         size = len(self.family.parameters)
-        if not self.mixed:
-            return {"fibers": slice(0, size)}
-        return {"fines": slice(1, 1 + size), "fibers": slice(1 + size, 1 + 2 * size)}
+        first = 1 + size if self.mixed else 0
+        starts = ({"fines": 1} if self.mixed else {}) | {"fibers": first}
+        starts |= {self.third: first + size + 1} if self.third else {}
+        return {part: slice(start, start + size) for part, start in starts.items()}
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        own = tuple(f"{name}_{part}" for part in self.parts for name in self.family.parameters)
-        return ("eps", *own) if self.mixed else own
+        names = []
+        for part in self.parts:
+            names += {"fines": ["eps"], "fibers": []}.get(part, [f"share_{part}"])
+            names += [f"{name}_{part}" for name in self.family.parameters]
+        return tuple(names)
+
+    @property
+    def fiber_parts(self) -> tuple[str, ...]:
+        return ("fibers", "short") if self.third == "short" else ("fibers",)
+
+    @cached_property
+    def splits(self) -> dict[str, list[tuple[int, int]]]:
+        """A part's share is the product of expit(sign × theta[index]) over these."""
+        splits: dict[str, list[tuple[int, int]]] = {part: [] for part in self.parts}
+        for place, lead in enumerate(("fines", self.third)):
+            if lead in self.parts:
+                for part in [own for own in self.parts if not (place and own == "fines")]:
+                    splits[part].append((self.parts[lead].start - 1, 1 if part == lead else -1))
+        return splits
 
     @cached_property
     def _triangle(self) -> Indices:
@@ -49,10 +72,18 @@ class Population:
         place[rows, columns] = place[columns, rows] = np.arange(len(rows))
         return place
 
+    def symmetric(self, upper_triangle: Array) -> Array:
+        return upper_triangle[self._triangle]
+
     def shares(self, theta: Array) -> dict[str, float]:
-        if not self.mixed:
-            return {"fibers": 1.0}
-        return {"fines": float(expit(theta[0])), "fibers": float(expit(-theta[0]))}
+        return {
+            part: math.prod((_expit(sign * theta[index]) for index, sign in splits), start=1.0)
+            for part, splits in self.splits.items()
+        }
+
+    def leverage(self, theta: Array, part: str) -> dict[int, float]:
+        """The derivatives of the log of a part's share."""
+        return {index: sign * _expit(-sign * theta[index]) for index, sign in self.splits[part]}
 
     def has_fines(self, theta: Array) -> bool:
         return self.mixed and bool(theta[0] > NO_FINES)
@@ -70,30 +101,24 @@ class Population:
         shares = self.shares(theta)
         stack = np.zeros((1 + len(theta), len(u)))
         gradient = stack[1:]
-        # d log(share) / d logit(eps)
-        leverage = {"fines": shares["fibers"], "fibers": -shares.get("fines", 0.0)}
         pieces = []
         for part, where in self.parts.items():
             density, score, curvature = self.family.derivatives(u, theta[where])
             density *= shares[part]
             stack[0] += density
             np.multiply(score, density, out=gradient[where])
-            if self.mixed:
-                gradient[0] += leverage[part] * density
-            pieces.append((part, where, density, score, curvature))
+            leverage = self.leverage(theta, part)
+            for index, lever in leverage.items():
+                gradient[index] += lever * density
+            pieces.append((where, leverage, density, score, curvature))
 
         def weighted_hessian(weights: Array) -> Array:
             hessian = np.zeros((len(theta), len(theta)))
             slopes = gradient @ weights
-            for part, where, density, score, curvature in pieces:
-                mass = density * weights
-                hessian[where, where] = (score * mass) @ score.T + (curvature @ mass)[
-                    self._triangle
-                ]
-                if self.mixed:
-                    hessian[0, where] = hessian[where, 0] = leverage[part] * slopes[where]
-            if self.mixed:
-                hessian[0, 0] = (shares["fibers"] - shares["fines"]) * slopes[0]
+            for where, leverage, density, score, curvature in pieces:
+                bends = self.symmetric(curvature @ (density * weights))
+                hessian[where, where] = (gradient[where] * weights) @ score.T + bends
+                add_share_terms(hessian, where, leverage, float(density @ weights), slopes[where])
             return hessian
 
         return stack, weighted_hessian
@@ -102,8 +127,18 @@ class Population:
         return np.concatenate([self.family.breaks(theta[where]) for where in self.parts.values()])
 
     def swapped(self, theta: Array) -> Array:
-        """The same mixture with the names of its components exchanged."""
+        """The same mixture of two with the names of its components exchanged."""
         return np.concatenate([-theta[:1], theta[self.parts["fibers"]], theta[self.parts["fines"]]])
+
+    def with_shares(self, theta: Array, amounts: Iterable[float]) -> Array:
+        """Theta with the shares of its parts in these proportions."""
+        result, sides = np.array(theta), defaultdict[tuple[int, int], float](lambda: 1e-300)
+        for splits, amount in zip(self.splits.values(), amounts, strict=True):
+            for split in splits:
+                sides[split] += amount
+        for index, _ in sides:
+            result[index] = math.log(sides[index, 1]) - math.log(sides[index, -1])
+        return result
 
     def is_positive(self, name: str) -> bool:
         return name.split("_")[0] not in self.family.unbounded
@@ -118,7 +153,7 @@ class Population:
 
     def checked_value(self, name: str, value: object, setting: str) -> float:
         label = f"{name} ({setting})"
-        if name == "eps":
+        if is_share(name):
             share = finite_number(label, value)
             if not 0 <= share <= 1:
                 raise SettingsError(f"{label} is a share: give 0 to 1, not {share:g}.")
@@ -133,10 +168,11 @@ class Population:
         """Theta from the paper's parameters, given in the paper's order or by name."""
         values = self._by_name(par)
         theta = np.zeros(len(self.names))
-        if self.mixed:
-            theta[0] = share_logit(self.checked_value("eps", values["eps"], "par"))
+        for index, name in enumerate(self.names):
+            if is_share(name):
+                theta[index] = share_logit(self.checked_value(name, values[name], "par"))
         for part, where in self.parts.items():
-            if part == "fibers" or self.has_fines(theta):
+            if part != "fines" or self.has_fines(theta):
                 own = [self.checked_value(name, values[name], "par") for name in self.names[where]]
                 theta[where] = self.family.from_paper(own)
                 self.check_plausible(theta[where], part)
@@ -158,7 +194,7 @@ class Population:
                 given = {f"{key}_fibers" if key in bare else key: given[key] for key in given}
                 # A mixture's parameters serve for its fibers too.
                 if "eps" in given:
-                    given = {key: given[key] for key in given if str(key).endswith("_fibers")}
+                    given = {key: given[key] for key in given if key in self.names}
                 else:
                     given = {str(key).replace("_fines", "_fibers"): given[key] for key in given}
             self.check_names(given, "par")
@@ -179,7 +215,7 @@ class Population:
         return working, jacobian
 
     def original_scale(self, name: str, working: float) -> float:
-        if name == "eps":
+        if is_share(name):
             return float(expit(working))
         if not self.is_positive(name):
             return float(working)
@@ -198,6 +234,30 @@ _SANE_VALUES = {
     "d": (1e-5, 1e4),
     "k": (1e-3, 1e12),
 }
+
+
+def add_share_terms(
+    hessian: Array, where: slice, leverage: Mapping[int, float], mass: float, slopes: Array
+) -> None:
+    """What one part's share adds to a Hessian, given the part's weighted mass and its gradient."""
+    for index, lever in leverage.items():
+        hessian[index, where] = hessian[where, index] = lever * slopes
+        hessian[index, index] -= abs(lever) * (1 - abs(lever)) * mass
+        for other, second in leverage.items():
+            hessian[index, other] += lever * second * mass
+
+
+def _expit(value: float) -> float:
+    return 1 / (1 + math.exp(-value)) if value > -700 else 0.0
+
+
+def is_share(name: str) -> bool:
+    return name == "eps" or name.startswith("share_")
+
+
+def third_part(kind: object) -> str | None:
+    """From the public argument."""
+    return None if kind is None else THIRD_GROUPS[one_of("third_group", kind, THIRD_GROUPS)]
 
 
 def sane_range(name: str) -> tuple[float, float]:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fiberld_core.arrays import Array
-from fiberld_core.model.geometry import catch_area
-from fiberld_core.model.measurement import Measurement, Microscope, Observer
+from fiberld_core.model.measurement import Measurement, Microscope, Observer, OpticalAnalyser
 from fiberld_core.model.population import Population
-from fiberld_core.model.tree import StandingCells
+from fiberld_core.model.tree import StandingCells, standing_fibers
 
 SCALES = ("tree", "uncut.core", "core")
 _CHUNK = 20_000
@@ -61,16 +60,30 @@ class Distribution:
         return np.maximum(values, 0.0), gradient
 
     def standing(self, part: str) -> StandingCells:
-        radius, tail_limit = self.measurement.core_radius, self.measurement.tail_limit
-        return StandingCells(self.population, self.theta, part, radius, tail_limit)
+        section, tail_limit = self.measurement.section, self.measurement.tail_limit
+        return StandingCells(self.population, self.theta, part, section, tail_limit)
+
+    def standing_fibers(self) -> StandingCells:
+        section, tail_limit = self.measurement.section, self.measurement.tail_limit
+        return standing_fibers(self.population, self.theta, section, tail_limit)
+
+    def _of_fibers(self, observer: Observer) -> Array:
+        population, shares = self.population, self.population.shares(self.theta)
+        parts = population.fiber_parts
+        density = np.sum([population.density(observer.u, self.theta, p) for p in parts], axis=0)
+        return observer.of(density) / sum(shares[part] for part in parts)
 
     def uncut_share_of_fibers(self) -> float:
         """Among the fibers that touch the core."""
-        observer = Microscope(self.measurement.core_radius).observer(
-            np.zeros(1), np.full(1, np.inf)
-        )
-        fibers = self.theta[self.population.parts["fibers"]]
-        return float(observer.of(np.exp(self.population.family.log_density(observer.u, fibers)))[0])
+        observer = Microscope(self.measurement.section).observer(np.zeros(1), np.full(1, np.inf))
+        return float(self._of_fibers(observer)[0])
+
+    def broken_share_of_fibers(self) -> float:
+        """Among the fibers and pieces of fiber that reach the laboratory."""
+        edges = np.linspace(0, self.measurement.longest, 401)
+        observer = OpticalAnalyser(self.measurement.section).observer(edges[:-1], edges[1:])
+        broken = -np.expm1(-self.measurement.breakage * (edges[:-1] + edges[1:]) / 2)
+        return float(self._of_fibers(observer) @ broken)
 
     def shares(self, scale: str) -> dict[str, float]:
         """The share of each component among the cells of a scale."""
@@ -89,7 +102,7 @@ class Distribution:
         result = np.where(np.isnan(length), np.nan, 0.0)
         inside = (length > 0) & np.isfinite(length)
         if scale == "core":
-            inside &= (length >= self.min_length) & (length < self.measurement.diameter)
+            inside &= (length >= self.min_length) & (length < self.measurement.longest)
             result[inside] = self.observed(length[inside], length[inside], part)
             return result
         values = length[inside]
@@ -100,6 +113,6 @@ class Distribution:
                 for name, share in self.population.shares(self.theta).items()
                 if share
             )
-            density /= catch_area(values, self.measurement.core_radius) * per_area
+            density /= self.measurement.section.catch_area(values) * per_area
         result[inside] = density
         return result

@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit
 
 from fiberld_core.arrays import Array
-from fiberld_core.model.geometry import catch_area
 from fiberld_core.model.population import Population
 from fiberld_core.model.quadrature import panel_rule
+from fiberld_core.model.sections import Section
 
 Carried = NDArray[np.complexfloating[Any, Any]]
 _STEP = 1e-30
 _ORDER = 6
 MOMENTS = ("mean", "sd", "skewness", "kurtosis")
+THIRD_PREFIXES = {"vessels": "vessel", "short": "short_fiber"}
 PERCENTILES = {
     "fiber_p10": 0.1,
     "fiber_p25": 0.25,
@@ -38,33 +38,55 @@ def _split(carried: Carried) -> Statistic:
     return Statistic(float(carried[0].real), carried.imag / _STEP)
 
 
+def _carried_share(population: Population, theta: Array, part: str) -> Carried:
+    share = np.full(len(theta), population.shares(theta)[part], dtype=complex)
+    for index, lever in population.leverage(theta, part).items():
+        share[index] *= 1 + 1j * _STEP * lever
+    return share
+
+
 class StandingCells:
-    """One component with the length bias taken out."""
+    """One component, or several together, with the length bias taken out."""
 
     def __init__(
         self,
         population: Population,
         theta: Array,
-        part: str,
-        core_radius: float,
+        part: str | tuple[str, ...],
+        section: Section,
         tail_limit: float | None = None,
     ) -> None:
-        self._family, self._where = population.family, population.parts[part]
-        self._theta, self._core_radius = theta, core_radius
-        breaks = self._family.breaks(theta[self._where], power=3)
-        self._breaks = np.minimum(breaks, math.log(tail_limit) if tail_limit else 150.0)
+        parts = [part] if isinstance(part, str) else part
+        self._family, self._theta, self._section = population.family, theta, section
+        shares: list[Any] = [np.ones(len(theta), dtype=complex)]
+        if len(parts) > 1:
+            shares = [_carried_share(population, theta, own) for own in parts]
+        self._components = [
+            (population.parts[own], share / sum(shares))
+            for own, share in zip(parts, shares, strict=True)
+        ]
+        breaks = [self._family.breaks(theta[where], power=3) for where, _ in self._components]
+        end = math.log(tail_limit) if tail_limit else 150.0
+        self._breaks = np.minimum(np.sort(np.concatenate(breaks)), end)
         self._length, self._mass = self._integrand(self._breaks)
         # The catch area of a cell of mean length: Property 1 of the paper.
         self.mean_area = 1 / self._mass.sum(axis=1)
-        self.mean = (self.mean_area - np.pi * core_radius**2) / (2 * core_radius)
+        area, width = section.catch
+        self.mean: Any = (self.mean_area - area) / width if width else self.raw_moment(1)
+
+    def _density(self, u: Array) -> Carried:
+        """Of log length, over the catch area."""
+        total: Carried = np.zeros((len(self._theta), len(u)), dtype=complex)
+        for where, share in self._components:
+            density, score, _ = self._family.derivatives(u, self._theta[where])
+            carried: Carried = np.ones_like(total)
+            carried.imag[where] = _STEP * score
+            total += carried * share[:, None] * density
+        return total / self._section.catch_area(np.exp(u))
 
     def _integrand(self, breaks: Array) -> tuple[Array, Carried]:
         u, weights = (part.ravel() for part in panel_rule(breaks, _ORDER))
-        density, score, _ = self._family.derivatives(u, self._theta[self._where])
-        carried: Carried = np.ones((len(self._theta), len(u)), dtype=complex)
-        carried.imag[self._where] = _STEP * score
-        length = np.exp(u)
-        return length, carried * (density * weights / catch_area(length, self._core_radius))
+        return np.exp(u), self._density(u) * weights
 
     def raw_moment(self, power: int) -> Carried:
         return self.mean_area * (self._mass * self._length**power).sum(axis=1)
@@ -88,8 +110,7 @@ class StandingCells:
         u = left + (right - left) * missing[0].real / panels[0, panel].real
         for _ in range(3):
             reached = self._integrand(np.array([left, u]))[1].sum(axis=1)
-            density = np.exp(self._family.log_density(np.array(u), self._theta[self._where]))
-            carried = u + (missing - reached) * catch_area(np.exp(u), self._core_radius) / density
+            carried = u + (missing - reached) / self._density(np.array([u]))[0, 0].real
             u = carried[0].real
         return np.exp(carried)
 
@@ -107,30 +128,52 @@ class StandingCells:
         return _split(self.mean)
 
 
+def standing_fibers(
+    population: Population, theta: Array, section: Section, tail_limit: float | None = None
+) -> StandingCells:
+    """All that counts as fibers."""
+    return StandingCells(population, theta, population.fiber_parts, section, tail_limit)
+
+
+def _other_cells(
+    population: Population, theta: Array, section: Section, tail_limit: float | None
+) -> dict[str, Carried]:
+    """The statistics of the fines, of a third group, and of all cells."""
+    groups = {
+        part: StandingCells(population, theta, part, section, tail_limit)
+        for part in population.parts
+        if population.shares(theta)[part]
+    }
+    numbers = {p: _carried_share(population, theta, p) / own.mean_area for p, own in groups.items()}
+    shares = {part: number / sum(numbers.values()) for part, number in numbers.items()}
+    found: dict[str, Carried] = {}
+    if "fines" in groups:
+        found |= {f"fine_{name}": value for name, value in groups["fines"].moments().items()}
+    if population.mixed:
+        found["fines_share"] = shares.get("fines", np.zeros(len(theta), dtype=complex))
+        found["cell_mean"] = np.sum([shares[p] * own.mean for p, own in groups.items()], axis=0)
+    if (third := population.third) and third in groups:
+        moments, prefix = groups[third].moments(), THIRD_PREFIXES[third]
+        found |= {f"{prefix}_{name}": moments[name] for name in ("mean", "sd")}
+        found[f"{prefix}_share"] = shares[third]
+    return found
+
+
 def tree_statistics(
-    population: Population, theta: Array, core_radius: float, tail_limit: float | None = None
+    population: Population, theta: Array, section: Section, tail_limit: float | None = None
 ) -> dict[str, Statistic]:
     """Every statistic that these parameters define; those of absent fines are left out."""
     with np.errstate(all="ignore"):
-        fibers = StandingCells(population, theta, "fibers", core_radius, tail_limit)
+        fibers = standing_fibers(population, theta, section, tail_limit)
         found = {f"fiber_{name}": value for name, value in fibers.moments().items()}
         found["fiber_length_weighted_mean"] = fibers.raw_moment(2) / fibers.mean
         if np.isfinite(fibers.mean[0]):
             found |= {name: fibers.quantile(level) for name, level in PERCENTILES.items()}
-        if population.has_fines(theta):
-            fines = StandingCells(population, theta, "fines", core_radius, tail_limit)
-            found |= {f"fine_{name}": value for name, value in fines.moments().items()}
-            eps = np.full(len(theta), expit(theta[0]), dtype=complex)
-            eps[0] += 1j * _STEP * expit(theta[0]) * expit(-theta[0])
-            touched = eps / fines.mean_area
-            share = touched / (touched + (1 - eps) / fibers.mean_area)
-            found["fines_share"] = share
-            found["cell_mean"] = share * fines.mean + (1 - share) * fibers.mean
-        elif population.mixed:
-            found |= {"fines_share": np.zeros_like(fibers.mean), "cell_mean": fibers.mean}
+        if len(population.parts) > 1:
+            found |= _other_cells(population, theta, section, tail_limit)
     return {name: _split(value) for name, value in found.items()}
 
 
-def tree_values(population: Population, theta: Array, core_radius: float) -> dict[str, float]:
-    statistics = tree_statistics(population, theta, core_radius)
+def tree_values(population: Population, theta: Array, section: Section) -> dict[str, float]:
+    statistics = tree_statistics(population, theta, section)
     return {name: statistic.value for name, statistic in statistics.items()}

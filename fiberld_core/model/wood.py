@@ -9,8 +9,8 @@ from scipy.optimize import least_squares
 from fiberld_core.arrays import Array
 from fiberld_core.errors import SettingsError, finite_number, positive_number
 from fiberld_core.model.families import FAMILIES
-from fiberld_core.model.geometry import catch_area
 from fiberld_core.model.population import Population, share_logit
+from fiberld_core.model.sections import Section
 from fiberld_core.model.tree import StandingCells
 
 # The shapes, and the fines' relative spread, are those of the paper's simulated spruce.
@@ -32,26 +32,26 @@ class Wood:
         if not 0 <= finite_number("fines_share", self.fines_share) < 1:
             raise SettingsError(f"fines_share must lie from 0 to under 1, not {self.fines_share}.")
 
-    def theta(self, population: Population, core_radius: float) -> Array:
-        """The parameters of the cells that a core of this radius touches."""
+    def theta(self, population: Population, section: Section) -> Array:
+        """The parameters of the cells that this section touches."""
         family = population.family
         single = Population(family, mixed=False)
-        fibers = _component(single, self.fiber_mean, self.fiber_sd, _FIBER_SHAPE, core_radius)
+        fibers = _component(single, self.fiber_mean, self.fiber_sd, _FIBER_SHAPE, section)
         if not population.mixed:
             return fibers
         fine_sd = _FINE_VARIATION * self.fine_mean
-        fines = _component(single, self.fine_mean, fine_sd, _FINE_SHAPE, core_radius)
+        fines = _component(single, self.fine_mean, fine_sd, _FINE_SHAPE, section)
         shares = np.array([self.fines_share, 1 - self.fines_share])
-        touched = shares * catch_area(np.array([self.fine_mean, self.fiber_mean]), core_radius)
+        touched = shares * section.catch_area(np.array([self.fine_mean, self.fiber_mean]))
         return np.concatenate([[share_logit(touched[0] / touched.sum())], fines, fibers])
 
 
-def _component(single: Population, mean: float, sd: float, shape: float, radius: float) -> Array:
+def _component(single: Population, mean: float, sd: float, shape: float, section: Section) -> Array:
     def theta(logs: Array) -> Array:
         return single.family.from_log_moments(logs[0], math.exp(logs[1]), shape)
 
     def mismatch(logs: Array) -> Array:
-        moments = StandingCells(single, theta(logs), "fibers", radius).moments()
+        moments = StandingCells(single, theta(logs), "fibers", section).moments()
         return np.log([moments["mean"][0].real / mean, moments["sd"][0].real / sd])
 
     variance = math.log1p((sd / mean) ** 2)

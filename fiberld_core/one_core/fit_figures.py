@@ -41,7 +41,7 @@ def data_figure(rows: Observations, step: float | None) -> go.Figure:
 
 def _fit_panel(fit: Result, scale: str, style: PlotStyle) -> Panel:
     end = 0.0 if scale == "core" else reach(distribution_of(fit))
-    return _data_panel(observations_of(fit), fit.instrument.resolution, style, end, scale != "core")
+    return _data_panel(observations_of(fit), fit.instrument.even_step, style, end, scale != "core")
 
 
 def _scale_panel(fit: Result, scale: str, style: PlotStyle) -> Panel:
@@ -78,7 +78,7 @@ def start_figure(prepared: Prepared, settings: Settings, fit: Result | None) -> 
     objective = objective_for(rows, settings)
     theta = objective.coordinates.theta(start_point(objective, settings))
     start = Distribution(settings.population, theta, settings.measurement, rows.min_length)
-    panel = _data_panel(rows, prepared.instrument.resolution, style)
+    panel = _data_panel(rows, prepared.instrument.even_step, style)
     if fit:
         fitted = distribution_of(fit).density(panel.lengths, "core")
         panel.add_curve(fitted, "Fitted", style.color("all"))

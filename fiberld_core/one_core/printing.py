@@ -11,9 +11,10 @@ _WIDTH = 88
 
 
 def _verdict(fit: Result) -> list[str]:
+    others = [f"Alternative {dict(own.settings)}: {own.message}" for own in fit.alternatives]
     notes = (
-        textwrap.fill(str(note), _WIDTH, initial_indent="- ", subsequent_indent="  ")
-        for note in fit.notes
+        textwrap.fill(text, _WIDTH, initial_indent="- ", subsequent_indent="  ")
+        for text in [*map(str, fit.notes), *others]
     )
     return [VERDICTS[fit.status], *notes]
 

@@ -7,17 +7,22 @@ from fiberld_core.one_core import tables
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.check_figures import quantile_figure, residual_figure, trace_figure
 from fiberld_core.one_core.fit_figures import scale_figure
-from fiberld_core.results import wording
+from fiberld_core.results import sensitivity, wording
 
 
 def core_report(analysis: Analysis, style: PlotStyle | None = None) -> bytes:
     fit = analysis.fit
+    others = [f"Alternative: {own.message}" for own in fit.alternatives]
     sections = [
-        Section("Verdict", [wording.VERDICTS[fit.status], *map(str, fit.notes)]),
+        Section("Verdict", [wording.VERDICTS[fit.status], *map(str, fit.notes), *others]),
         Section("Data", analysis.sample.account.sentences()),
         Section("Settings", table=tables.facts_table(tables.settings_facts(fit))),
         *(Section(title, table=own) for title, own in tables.result_tables(analysis).items()),
     ]
+    if fit.status != "failed":
+        sections.append(
+            Section(sensitivity.TITLE, [sensitivity.EXPLANATION], table=tables.what_if_table(fit))
+        )
     for scale in SCALES:
         label, sentence = wording.SCALE_WORDS[scale]
         words = sentence if scale == "core" else f"{sentence} {wording.MEANT_TO_DIFFER}"

@@ -9,6 +9,7 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading.options import ReadOptions
 
 LENGTHS_FILE = "lengths.csv"
+_SCREENING = ("data_type", "r", "resolution", "section", "height")
 
 
 def call(function: str, first: str, options: Mapping[str, Any]) -> str:
@@ -27,7 +28,7 @@ def _script(imports: str, reading: str, lengths: str, settings: Settings) -> str
 
 def file_snippet(name: str, options: ReadOptions, core: str | None, settings: Settings) -> str:
     """Reads the user's own file."""
-    screening = {k: v for k, v in stated(settings).items() if k in ("data_type", "r", "resolution")}
+    screening = {k: v for k, v in stated(settings).items() if k in _SCREENING}
     chosen = {k: v for k, v in (asdict(options) | {"core": core}).items() if v is not None}
     reading = f"sample = {call('fl.read_lengths', repr(name), screening | chosen)}"
     return _script("", f"{reading}\nprint(sample.account)", "sample.lengths", settings)

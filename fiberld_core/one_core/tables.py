@@ -12,10 +12,12 @@ from fiberld_core.drawing.style import PART_LABELS
 from fiberld_core.model.scales import SCALES
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.results import wording
+from fiberld_core.results.breakage import Breakage
 from fiberld_core.results.comparison import Comparison, aic, bic, free_parameters
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate
 from fiberld_core.results.notes import p_value_text
 from fiberld_core.results.result import Result, distribution_of
+from fiberld_core.results.sensitivity import what_if
 
 ESTIMATE_COLUMNS = ["Estimate", "Standard error", "95 % from", "95 % to"]
 
@@ -73,7 +75,7 @@ def summary_table(analysis: Analysis) -> pd.DataFrame:
 
 def curve_table(fit: Result) -> pd.DataFrame:
     distribution = distribution_of(fit)
-    end = max(reach(distribution), distribution.measurement.diameter)
+    end = max(reach(distribution), distribution.measurement.longest)
     lengths = np.arange(1, int(100 * end) + 1) / 100
     columns = {
         f"{wording.SCALE_WORDS[scale].label}: {PART_LABELS[part].lower()} (per mm)": values
@@ -110,11 +112,33 @@ def core_workbook(analysis: Analysis) -> dict[str, pd.DataFrame]:
         ("Answer", wording.answer(fit)),
         ("Verdict", wording.VERDICTS[fit.status]),
         *(("Note", str(note)) for note in fit.notes),
+        *(("Alternative", own.message) for own in fit.alternatives),
         *(("Data", sentence) for sentence in analysis.sample.account.sentences()),
         *settings_facts(fit),
         ("Software", wording.SOFTWARE),
     ]
     return {**result_tables(analysis), "Curves": curve_table(fit), "About": facts_table(about)}
+
+
+def what_if_table(fit: Result) -> pd.DataFrame:
+    own = fit.tree["fiber_mean"].estimate or np.nan
+    rows = [("As fitted", wording.millimetres(own), "")]
+    for other in what_if(fit):
+        change = "" if other.mean is None else f"{100 * (other.mean / own - 1):+.1f} %"
+        mean = "ruled out by the lengths" if other.mean is None else wording.millimetres(other.mean)
+        rows.append((other.assumption, mean, change.replace("-", "−")))
+    return pd.DataFrame(rows, columns=["If the truth were", "Mean fiber length", "Change"])
+
+
+def breakage_table(found: Breakage) -> pd.DataFrame:
+    rows = [
+        (
+            name,
+            *(f"{wording.millimetres(own.estimate)} ({wording.interval(own)})" for own in means),
+        )
+        for name, means in found.trees.items()
+    ]
+    return pd.DataFrame(rows, columns=["Tree", "By analyser", "By microscope"])
 
 
 def comparison_table(comparison: Comparison) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.families import SHAPE_LIMITS
 from fiberld_core.model.measurement import MEASUREMENTS
 from fiberld_core.model.scales import Distribution
+from fiberld_core.model.sections import Section
 from fiberld_core.model.wood import Wood
 from fiberld_core.results.estimates import Z_95
 from fiberld_core.results.verdict import ENOUGH_CELLS, LEAST_UNCUT
@@ -43,7 +44,7 @@ class ShapeDoubt:
 class Design:
     """One borer with one instrument. `spread` is the rest of one cell's standard error."""
 
-    diameter: float
+    section: Section
     data_type: str
     spread: float
     doubt: ShapeDoubt
@@ -68,11 +69,13 @@ class Design:
 
 def _scores(distribution: Distribution, resolution: float | None) -> Array:
     """A root of one cell's information, by class: the instrument's own, or very narrow ones."""
-    diameter, least = distribution.measurement.diameter, distribution.min_length
-    edges = np.append(np.geomspace(1e-6, diameter, _CLASSES), np.linspace(0, diameter, _CLASSES))
-    if resolution and resolution > diameter / (10 * _CLASSES):
-        edges = np.arange(-resolution / 2, diameter + resolution, resolution)
-    edges = np.unique(np.clip(edges, least, diameter))
+    longest, least = distribution.measurement.longest, distribution.min_length
+    edges = np.append(np.geomspace(1e-6, longest, _CLASSES), np.linspace(0, longest, _CLASSES))
+    if resolution and resolution > longest / (10 * _CLASSES):
+        edges = np.arange(-resolution / 2, longest + resolution, resolution)
+    if pile := distribution.measurement.pile:
+        edges = np.append(edges[edges < pile[0]], longest)
+    edges = np.unique(np.clip(edges, least, longest))
     chances, gradient = distribution.observed_with_gradient(edges[:-1], edges[1:])
     return gradient[chances > 1e-12] / np.sqrt(chances[chances > 1e-12, None])
 
@@ -82,7 +85,7 @@ def design_for(settings: Settings, theta: Array, instrument: Instrument) -> Desi
     population, limit = settings.population, instrument.min_length or 0.0
     distribution = Distribution(population, theta, settings.measurement, limit)
     scores = _scores(distribution, instrument.resolution)
-    slope, doubt = distribution.standing("fibers").mean_statistic().gradient, ShapeDoubt()
+    slope, doubt = distribution.standing_fibers().mean_statistic().gradient, ShapeDoubt()
     if population.has_fines(theta):
         at = population.parts["fines"].stop - 1
         own, scores, slope = scores[:, at], np.delete(scores, at, axis=1), np.delete(slope, at)
@@ -93,18 +96,18 @@ def design_for(settings: Settings, theta: Array, instrument: Instrument) -> Desi
     # The shortest w with scoresᵀ w = slope has the standard error as its length.
     spread = float(np.linalg.norm(np.linalg.lstsq(scores.T, slope, rcond=1e-10)[0]))
     uncut = distribution.uncut_share_of_fibers()
-    return Design(settings.measurement.diameter, settings.data_type, spread, doubt, uncut)
+    return Design(settings.geometry, settings.data_type, spread, doubt, uncut)
 
 
-def plan(wood: Wood, diameter: float, data_type: str, instrument: Instrument) -> Design:
-    settings = Settings(data_type, diameter / 2)
-    return design_for(settings, wood.theta(settings.population, settings.r), instrument)
+def plan(wood: Wood, settings: Settings, instrument: Instrument) -> Design:
+    return design_for(settings, wood.theta(settings.population, settings.geometry), instrument)
 
 
-def compare_designs(wood: Wood, diameter: float, analyser: Instrument) -> list[Design]:
-    """This borer and the usual ones, with the analyser and with an exact microscope."""
+def compare_designs(wood: Wood, own: Settings, analyser: Instrument) -> list[Design]:
+    """This section and the usual cores, with the analyser and with an exact microscope."""
+    sections = {each.geometry: each for each in (Settings(), Settings(r=6), own)}
     return [
-        plan(wood, size, data_type, analyser if data_type == "ofa" else Instrument())
-        for data_type in MEASUREMENTS
-        for size in sorted({5.0, 12.0, diameter})
+        plan(wood, settings.but(data_type=kind), analyser if kind == "ofa" else Instrument())
+        for kind in MEASUREMENTS
+        for settings in sorted(sections.values(), key=lambda each: each.geometry.height)
     ]

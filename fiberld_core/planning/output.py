@@ -15,7 +15,7 @@ _INSTRUMENTS = {"ofa": "OFA", "microscopy": "microscope"}
 
 
 def _name(design: Design) -> str:
-    return f"{design.diameter:g} mm, {_INSTRUMENTS[design.data_type]}"
+    return f"{design.section.label}, {_INSTRUMENTS[design.data_type]}"
 
 
 def _doubts(design: Design, cells: int) -> list[str]:
@@ -56,11 +56,11 @@ def designs_table(designs: Sequence[Design], cells: int, wanted: float) -> pd.Da
 
 def precision_figure(designs: Sequence[Design], wanted: float) -> go.Figure:
     most = max(30_000, *(min(2 * design.cells_needed(wanted), 10**7) for design in designs))
-    diameters, traces = sorted({design.diameter for design in designs}), []
+    sections, traces = list(dict.fromkeys(design.section for design in designs)), []
     for design in designs:
         cells = np.geomspace(ENOUGH_CELLS[design.data_type], most, 40).round()
         color = BLUE if design.data_type == "ofa" else ORANGE
-        dash = ("solid", "dash", "dot")[diameters.index(design.diameter)]
+        dash = ("solid", "dash", "dot")[sections.index(design.section)]
         margins = [design.margin(count) for count in cells]
         traces.append(line(cells, margins, _name(design), color, dash=dash))
     traces.append(guide([100, most], [wanted, wanted], "Wanted"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fiberld_core.arrays import Array, Indices
-from fiberld_core.data.instrument import beyond_core
+from fiberld_core.data.instrument import too_long
 from fiberld_core.data.lengths import LengthClasses, Lengths
 from fiberld_core.errors import DataError
 from fiberld_core.estimation.preparation import resolution_of
@@ -76,23 +76,23 @@ def _zeros_are_rounded(values: Array, step: float | None, settings: Settings) ->
 def screen(core: Core, settings: Settings) -> Sample:
     if core.problem:
         raise DataError(core.problem)
-    diameter, reasons, values = settings.measurement.diameter, core.reasons.copy(), core.values
+    measurement, reasons, values = settings.measurement, core.reasons.copy(), core.values
     usable = reasons == Reason.USED
     if core.edges:
         cells = np.where(usable, values, 0.0)
-        too_long = (cells > 0) & (core.edges[0] >= diameter)
+        beyond = (cells > 0) & too_long(core.edges[0], measurement, None)
     else:
         cells = usable.astype(float)
-        step = resolution_of(values[usable & (values < 2 * diameter)], settings)
-        too_long = usable & beyond_core(values, diameter, step)
+        step = resolution_of(values[usable & (values < 2 * measurement.longest)], settings)
+        beyond = usable & too_long(values, measurement, step)
         keep_zeros = _zeros_are_rounded(values[usable], step, settings)
         reasons[usable & (values < 0 if keep_zeros else values < 1e-12)] = Reason.NOT_POSITIVE
-    reasons[too_long] = Reason.TOO_LONG
-    over, total = cells[too_long].sum(), cells.sum()
+    reasons[beyond] = Reason.TOO_LONG
+    over, total = cells[beyond].sum(), cells.sum()
     if over > 0.25 * total or over > max(5, 0.02 * total):
         raise DataError(
-            f"{over:,.0f} of {total:,.0f} lengths are not under the core's diameter of "
-            f"{diameter:g} mm, so the unit or the core's size is wrong. Correct it; what is left "
+            f"{over:,.0f} of {total:,.0f} lengths are not under {measurement.section.limit_words}, "
+            "so the unit or the core's size is wrong. Correct it; what is left "
             "would give a wrong answer, and is not fitted."
         )
     sample = sample_of(core, reasons)

@@ -1,14 +1,11 @@
 """Both families on the same cells, and which to prefer."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from fiberld_core.estimation.preparation import Prepared
-from fiberld_core.model.families import FAMILIES
-from fiberld_core.model.population import Population
-from fiberld_core.results.fitting import fit_lengths
 from fiberld_core.results.result import Result, observations_of
+from fiberld_core.results.single_fit import fit_once
 
 
 def free_parameters(fit: Result) -> int:
@@ -81,15 +78,10 @@ def _with_model(fit: Result, model: str) -> Result:
     settings = fit.settings
     if settings.model == model:
         return fit
-    names = Population(FAMILIES[model], settings.population.mixed).names
-    shared: dict[str, Any] = {
-        kind: {name: value for name, value in getattr(settings, kind).items() if name in names}
-        for kind in ("start", "fixed", "bounds")
-    }
-    other = replace(settings, model=model, method="ML", optimizer="auto", **shared)
+    other = settings.but(model=model, method="ML", optimizer="auto")
     # Likelihoods compare only under one and the same instrument.
     prepared = Prepared(observations_of(fit), fit.instrument)
-    return fit_lengths(fit.internals.lengths, other, prepared=prepared)
+    return fit_once(fit.internals.lengths, other, prepared=prepared)
 
 
 def compare_models(fit: Result) -> Comparison:

@@ -9,7 +9,8 @@ from scipy.special import expit, logit
 from fiberld_core.arrays import Array
 from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.covariance import Covariance
-from fiberld_core.model.tree import Statistic
+from fiberld_core.model.population import Population, is_share
+from fiberld_core.model.tree import THIRD_PREFIXES, Statistic
 
 Z_95 = 1.959963984540054
 
@@ -31,6 +32,12 @@ STATISTICS = {
     "fine_kurtosis": ("Kurtosis of the length of fines", ""),
     "fines_share": ("Share of fines", "0 to 1"),
     "cell_mean": ("Mean cell length (fibers and fines)", "mm"),
+    "vessel_mean": ("Mean length of vessel elements", "mm"),
+    "vessel_sd": ("SD of the length of vessel elements", "mm"),
+    "vessel_share": ("Share of vessel elements", "0 to 1"),
+    "short_fiber_mean": ("Mean length of the shorter fibers", "mm"),
+    "short_fiber_sd": ("SD of the length of the shorter fibers", "mm"),
+    "short_fiber_share": ("Share of the shorter fibers", "0 to 1"),
 }
 RAW_FIGURES = {
     "mean": ("Raw mean", "mm"),
@@ -50,6 +57,12 @@ class Estimate:
     upper: float | None = None
 
 
+def statistics_of(population: Population) -> list[str]:
+    prefixes = ["fiber_", *(["fine", "cell_"] if population.mixed else [])]
+    prefixes += [THIRD_PREFIXES[population.third]] if population.third else []
+    return [name for name in STATISTICS if name.startswith(tuple(prefixes))]
+
+
 def finite_or_none(value: float | None) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
 
@@ -57,7 +70,7 @@ def finite_or_none(value: float | None) -> float | None:
 def _interval(name: str, value: float, se: float) -> tuple[float, float]:
     """Symmetric on a scale that has no ends, so that it respects the statistic's range."""
     reach = Z_95 * se
-    if name == "fines_share" and 0 < value < 1:
+    if name.endswith("_share") and 0 < value < 1:
         reach /= value * (1 - value)
         return expit(logit(value) - reach), expit(logit(value) + reach)
     least = 1.0 if name.endswith("kurtosis") else 0.0
@@ -68,13 +81,12 @@ def _interval(name: str, value: float, se: float) -> tuple[float, float]:
 
 
 def tree_estimates(
-    statistics: Mapping[str, Statistic], covariance: Covariance, mixed: bool
+    statistics: Mapping[str, Statistic], covariance: Covariance, population: Population
 ) -> dict[str, Estimate]:
     estimates = {}
-    for name in STATISTICS:
+    for name in statistics_of(population):
         if name not in statistics or not math.isfinite(statistics[name].value):
-            if mixed or name.startswith("fiber_"):
-                estimates[name] = Estimate()
+            estimates[name] = Estimate()
             continue
         value, gradient = statistics[name]
         se = covariance.standard_error(gradient)
@@ -101,13 +113,13 @@ def parameter_estimates(
         spread = None if name in at_edge else covariance.standard_error(jacobian[index])
         if name in coordinates.fixed:
             estimates[name] = Estimate(coordinates.fixed[name])
-        elif name.endswith("_fines") and not population.has_fines(theta):
+        elif not is_share(name) and not population.shares(theta)[name.partition("_")[2]]:
             estimates[name] = Estimate()
         elif spread is None or not math.isfinite(value):
             estimates[name] = Estimate(finite_or_none(value))
         else:
             slope = value if population.is_positive(name) else 1.0
-            slope *= 1 - value if name == "eps" else 1.0
+            slope *= 1 - value if is_share(name) else 1.0
             ends = (working[index] + sign * Z_95 * spread for sign in (-1, 1))
             lower, upper = (finite_or_none(population.original_scale(name, end)) for end in ends)
             estimates[name] = Estimate(value, finite_or_none(slope * spread), lower, upper)

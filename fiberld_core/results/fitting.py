@@ -1,68 +1,34 @@
-"""From lengths to a finished fit."""
+"""From lengths to a finished fit, whose verdict has weighed the other explanations."""
 
-import math
-from collections.abc import Iterator
+from dataclasses import replace
 
-import numpy as np
-
-from fiberld_core.data.lengths import Lengths, raw_figures
-from fiberld_core.estimation.covariance import observed_covariance
-from fiberld_core.estimation.preparation import Prepared, prepare
+from fiberld_core.data.lengths import Lengths
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.estimation.solution import solve
-from fiberld_core.model.tree import tree_statistics
-from fiberld_core.results.estimates import parameter_estimates, tree_estimates
-from fiberld_core.results.goodness import goodness_of_fit
-from fiberld_core.results.notes import Note, note
-from fiberld_core.results.result import Internals, Result
-from fiberld_core.results.verdict import judge
+from fiberld_core.results.alternatives import weighed
+from fiberld_core.results.notes import note
+from fiberld_core.results.result import Result, distribution_of
+from fiberld_core.results.single_fit import fit_once
+from fiberld_core.results.strays import with_strays
 
 
-# Searches pass through parameters that overflow; those points are simply rejected.
-@np.errstate(all="ignore")
-def fit_lengths(
-    lengths: Lengths,
-    settings: Settings,
-    progress: Progress | None = None,
-    prepared: Prepared | None = None,
-) -> Result:
-    prepared = prepared or prepare(lengths, settings)
-    observations, population = prepared.observations, settings.population
-    solution = solve(observations, settings, progress)
-    coordinates, optimum = solution.objective.coordinates, solution.chosen.optimum
-    theta = solution.chosen.theta
-    covariance = observed_covariance(solution.objective, optimum.point)
-    statistics = tree_statistics(population, theta, settings.r, settings.tail_limit)
-    tree = tree_estimates(statistics, covariance, population.mixed)
-    goodness = None
-    if math.isfinite(solution.loglik):
-        estimated = coordinates.with_jacobian(optimum.point)[1][:, coordinates.free]
-        goodness = goodness_of_fit(observations, solution.distribution, estimated)
-    trace = np.array(optimum.trace).reshape(-1, len(theta))
-    return Result(
-        settings=settings,
-        instrument=prepared.instrument,
-        n=round(observations.n),
-        loglik=solution.loglik,
-        params=parameter_estimates(coordinates, optimum.point, covariance),
-        tree=tree,
-        raw=raw_figures(lengths),
-        goodness=goodness,
-        notes=(*judge(solution, tree, goodness), *instrument_notes(prepared, settings, lengths)),
-        internals=Internals(lengths, theta, covariance, optimum.converged, trace),
-    )
+def fit_lengths(lengths: Lengths, settings: Settings, progress: Progress | None = None) -> Result:
+    fit = fit_once(lengths, settings, progress)
+    if fit.status == "failed":
+        return fit
+    if len(settings.fixed) < len(settings.population.names):
+        fit = with_strays(fit)
+        fit = fit if fit.internals.strays else weighed(fit)
+    return with_assumptions(fit)
 
 
-def instrument_notes(prepared: Prepared, settings: Settings, lengths: Lengths) -> Iterator[Note]:
-    limit, step = prepared.instrument.min_length, prepared.instrument.resolution
-    if prepared.ignored_step:
-        yield note("sem_ignores_rounding", step=step)
-    elif step and settings.resolution == "auto":
-        yield note("rounding", step=step)
-    if limit and settings.min_length == "auto":
-        yield note("detection_limit", limit=limit)
-    elif limit and limit != settings.min_length:
-        yield note("limit_after_rounding", given=settings.min_length, limit=limit)
-    if limit and (left_out := len(lengths) - round(prepared.observations.n)):
-        yield note("under_limit", count=left_out, limit=limit)
+def with_assumptions(fit: Result) -> Result:
+    """What the lengths cannot reveal."""
+    breaks = "that no fibers broke in the laboratory"
+    if rate := fit.settings.breakage:
+        share = 100 * distribution_of(fit).broken_share_of_fibers()
+        breaks = (
+            f"{rate:g} breaks per mm in the laboratory, which break {share:.0f} % of the fibers"
+        )
+    assumed = note("assumed", section=fit.settings.geometry.words, breaks=breaks)
+    return replace(fit, notes=(*fit.notes, assumed))

@@ -36,25 +36,27 @@ class Bins:
 
 
 def _model_quantiles(distribution: Distribution, levels: Array, steps: int) -> Array:
-    diameter, least = distribution.measurement.diameter, distribution.min_length
-    edges = least + (diameter - least) * np.linspace(0, 1, steps) ** 2
+    longest, least = distribution.measurement.longest, distribution.min_length
+    edges = least + (longest - least) * np.linspace(0, 1, steps) ** 2
     reached = np.append(0.0, np.cumsum(distribution.observed(edges[:-1], edges[1:])))
     return np.interp(levels, reached, edges)
 
 
 def _edges(observations: Observations, distribution: Distribution) -> Array:
     """Bins of equal expected counts, with finer ones in both tails; classes are never split."""
-    n, diameter = observations.n, distribution.measurement.diameter
+    n, longest = observations.n, distribution.measurement.longest
     count = int(np.clip(min(2 * n**0.4, n / 6), 2, 30))
     tails = np.array([share / count for share in (0.3, 0.08) if share * n / count >= 8])
     levels = np.concatenate([np.arange(1, count) / count, tails, 1 - tails])
     inner = _model_quantiles(distribution, levels, 200)
+    if pile := distribution.measurement.pile:
+        inner = np.minimum(inner, pile[0])
     if not observations.is_exact:
         allowed = np.unique(np.round([observations.lower[1:], observations.upper[:-1]], 9))
         inner = (
             allowed[np.abs(allowed - inner[:, None]).argmin(axis=1)] if len(allowed) else allowed
         )
-    return np.unique(np.concatenate([[observations.min_length], inner, [diameter]]))
+    return np.unique(np.concatenate([[observations.min_length], inner, [longest]]))
 
 
 def binned(observations: Observations, distribution: Distribution) -> tuple[Bins, Array]:

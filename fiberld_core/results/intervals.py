@@ -13,12 +13,13 @@ from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.likelihood import Evaluation
 from fiberld_core.estimation.newton import ascend
 from fiberld_core.estimation.objective import Objective
-from fiberld_core.estimation.search import Search, fibers_only
+from fiberld_core.estimation.optima import explored, search_for
+from fiberld_core.estimation.search import fibers_only
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.solution import objective_for
 from fiberld_core.estimation.soundness import Soundness
-from fiberld_core.model.tree import StandingCells, tree_statistics
+from fiberld_core.model.tree import standing_fibers, tree_statistics
 from fiberld_core.results.estimates import Z_95, Estimate, finite_or_none
 
 _FARTHEST = math.log(10)
@@ -26,9 +27,9 @@ _FARTHEST = math.log(10)
 
 def _without_absent_fines(objective: Objective, theta: Array) -> tuple[Objective, Array]:
     coordinates: Coordinates = objective.coordinates
-    if coordinates.population.mixed and not coordinates.population.has_fines(theta):
-        theta = theta[coordinates.population.parts["fibers"]]
-        coordinates = fibers_only(coordinates)
+    population = coordinates.population
+    if population.mixed and not population.has_fines(theta) and not population.third:
+        theta, coordinates = theta[population.parts["fibers"]], fibers_only(coordinates)
     return replace(objective, coordinates=coordinates), coordinates.nearest(theta)
 
 
@@ -44,9 +45,7 @@ class _Profile:
     def _log_mean(self, point: Array) -> tuple[float, Array]:
         theta, jacobian = self._box.with_jacobian(point)
         seen = self._objective.likelihood.measurement
-        fibers = StandingCells(
-            self._box.population, theta, "fibers", seen.core_radius, seen.tail_limit
-        )
+        fibers = standing_fibers(self._box.population, theta, seen.section, seen.tail_limit)
         mean, gradient = fibers.mean_statistic()
         return float(np.log(mean)), gradient @ jacobian / mean
 
@@ -118,14 +117,16 @@ def bootstrap(
         counts = rng.multinomial(n, observations.counts / observations.n).astype(float)
         resampled = replace(observations, counts=counts).only(counts > 0)
         with np.errstate(all="ignore"):
-            search = Search(objective_for(resampled, settings))
+            search = search_for(objective_for(resampled, settings))
             if settings.population.mixed == settings.population.has_fines(theta):
                 search.climb_from([theta])
             if not search.found or search.found[0].soundness != Soundness.SOUND:
-                search.run({})
+                search = explored(search.objective, {})
         if search.found:
             best = search.ranked()[0].theta
-            found = tree_statistics(settings.population, best, settings.r, settings.tail_limit)
+            found = tree_statistics(
+                settings.population, best, settings.geometry, settings.tail_limit
+            )
             draws[replicate] = [found[name].value if name in found else np.nan for name in tree]
         if progress:
             progress((replicate + 1) / replicates)

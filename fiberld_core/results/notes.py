@@ -6,6 +6,13 @@ from dataclasses import dataclass
 LEVELS = ("failed", "caution", "info")
 # The notes that say which cells were fitted.
 ABOUT_THE_CELLS = ("rows_left_out", "under_limit", "pooled")
+WITH_THE_VERDICT = ("harmless_misfit", "assumed")
+PART_WORDS = {
+    "fines": "fines",
+    "fibers": "fibers",
+    "vessels": "vessel elements",
+    "short": "shorter fibers",
+}
 
 
 @dataclass(frozen=True)
@@ -92,6 +99,58 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "The model does not match the histogram (goodness of fit, p {p}).",
         "Check the data type, the core's diameter and the instrument, and try the other model.",
     ),
+    "poor_fit_explained": (
+        "caution",
+        "The model does not match the histogram (goodness of fit, p {p}). It does with {words}, "
+        "and then gives another answer.",
+        "Adopt the alternative that is true of your sample.",
+    ),
+    "harmless_misfit": (
+        "info",
+        "The model misses the histogram a little (goodness of fit, p {p}). It matches with "
+        "{words}, and the mean fiber length then hardly moves.",
+        "",
+    ),
+    "likelier_otherwise": (
+        "caution",
+        "The lengths are clearly likelier with {words}, which gives another answer.",
+        "Adopt the alternative if it is true of your sample.",
+    ),
+    "stray_length": (
+        "caution",
+        "{lengths} mm {place} lies far from all other lengths, and moves the answer. Without it, "
+        "the mean fiber length is {mean:.3f} mm and the SD {sd:.3f} mm.",
+        "If it is a typing error or no fiber, correct it or leave it out.",
+    ),
+    "assumed": ("info", "This assumes {section}, and {breaks}.", ""),
+    "third_group_unsupported": (
+        "caution",
+        "The data alone show no clear third group, so the answer rests on your word that there "
+        "is one.",
+        "Drop the third group, unless you have seen it in the sample.",
+    ),
+    "third_group_doubtful": (
+        "caution",
+        "The third group looks more like fines, or like the fibers themselves, than like {kind}.",
+        "Look at the plot, and try the other kind of third group, or none.",
+    ),
+    "uneven_values": (
+        "info",
+        "The instrument skips some values, or spaces them unevenly. The fit allows for that.",
+        "",
+    ),
+    "fading": (
+        "info",
+        "The instrument's detection seems to fade in gradually, so only lengths from {limit:.3g} "
+        "mm up were fitted.",
+        "",
+    ),
+    "no_fines_seen": (
+        "info",
+        "No fines could be told apart above the detection limit, so all cells there were taken "
+        "for fibers.",
+        "",
+    ),
     "no_fines": (
         "caution",
         "No fines could be told apart, so all cells were taken for fibers.",
@@ -156,8 +215,8 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "over_diameter": (
         "caution",
-        "Left out as not under the core's diameter of {diameter:g} mm: {count:,} of the lengths.",
-        "No cell in a core can be that long: check the diameter.",
+        "Left out as not under {limit}: {count:,} of the lengths.",
+        "No cell in the sample can be that long: check its size.",
     ),
     "pooled": (
         "info",

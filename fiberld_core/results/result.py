@@ -25,6 +25,18 @@ class Internals:
     covariance: Covariance
     converged: bool
     trace: Array
+    evaluations: int = 0
+    seconds: float = 0.0
+    strays: tuple[int, ...] = ()  # places among the lengths
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another explanation of the lengths. `settings` are the keywords of `fled` to change."""
+
+    settings: Mapping[str, Any]
+    fiber_mean: Estimate
+    message: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +53,7 @@ class Result:
     goodness: GoodnessOfFit | None
     notes: tuple[Note, ...]
     internals: Internals
+    alternatives: tuple[Alternative, ...] = ()
 
     @property
     def status(self) -> str:
@@ -50,16 +63,18 @@ class Result:
         """Strict JSON: what is not defined is None."""
         settings = self.settings.to_dict()
         settings["bounds"] = {name: list(ends) for name, ends in settings["bounds"].items()}
+        instrument = {k: v for k, v in asdict(self.instrument).items() if k != "uneven" or v}
         return {
             "n": self.n,
             "loglik": finite_or_none(self.loglik),
             "status": self.status,
             "notes": [asdict(item) for item in self.notes],
+            "alternatives": [asdict(item) for item in self.alternatives],
             "params": {name: asdict(value) for name, value in self.params.items()},
             "tree": {name: asdict(value) for name, value in self.tree.items()},
             "raw": {name: finite_or_none(value) for name, value in asdict(self.raw).items()},
             "goodness": asdict(self.goodness) if self.goodness else None,
-            "instrument": asdict(self.instrument),
+            "instrument": instrument,
             "settings": settings,
         }
 
@@ -84,7 +99,7 @@ def has_classes(fit: Result) -> bool:
 
 
 def observations_of(fit: Result) -> Observations:
-    return observe(fit.internals.lengths, fit.instrument, fit.settings.measurement.diameter)
+    return observe(fit.internals.lengths, fit.instrument, fit.settings.measurement)
 
 
 def distribution_of(fit: Result) -> Distribution:

@@ -5,19 +5,22 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from fiberld_core.data.observations import Observations
 from fiberld_core.estimation.search import Candidate
 from fiberld_core.estimation.solution import Solution
 from fiberld_core.estimation.soundness import Soundness
 from fiberld_core.model.scales import Distribution
 from fiberld_core.results.estimates import Z_95, Estimate
 from fiberld_core.results.goodness import GoodnessOfFit
-from fiberld_core.results.notes import Note, note, p_value_text
+from fiberld_core.results.notes import PART_WORDS, Note, note, p_value_text
 
 # Under these counts the coverage study finds the default interval too narrow.
 ENOUGH_CELLS = {"ofa": 500, "microscopy": 100}
 LEAST_UNCUT = 0.08
 _WIDEST_INTERVAL = 0.15
 _RIVAL_MARGIN = 2.0
+# Of a third group, in log-likelihood.
+_SOME_GAIN, _CLEAR_GAIN = 0.5, 5.0
 _FLAWS = {
     Soundness.SIMILAR: "similar_groups",
     Soundness.REVERSED: "fines_longer",
@@ -45,7 +48,7 @@ def _answer(solution: Solution, candidate: Candidate) -> tuple[float, float]:
     """The mean fiber length and the share of fines that a candidate gives."""
     own = solution.distribution
     other = Distribution(own.population, candidate.theta, own.measurement)
-    return float(other.standing("fibers").mean[0].real), other.shares("tree").get("fines", 0.0)
+    return float(other.standing_fibers().mean[0].real), other.shares("tree").get("fines", 0.0)
 
 
 def _optimizer_notes(solution: Solution) -> Iterator[Note]:
@@ -61,18 +64,38 @@ def _optimizer_notes(solution: Solution) -> Iterator[Note]:
         yield note("not_converged")
     if gap > (0.2 if name == "SEM" else 0.05):
         yield note("stopped_short", optimizer=name, gap=gap, mean=_answer(solution, best)[0])
-    if solution.chosen.soundness in _FLAWS:
-        yield note(_FLAWS[solution.chosen.soundness])
+    flaw, third = solution.chosen.soundness, settings.population.third
+    if third and flaw == Soundness.SIMILAR:
+        kind = "vessel elements" if third == "vessels" else "shorter fibers"
+        yield note("third_group_doubtful", kind=kind)
+    elif flaw in _FLAWS:
+        yield note(_FLAWS[flaw])
+    gain = solution.third_group_gain
+    if gain is not None and gain < _CLEAR_GAIN:
+        yield note("third_group_unsupported", "info" if gain > _SOME_GAIN else None)
+
+
+def _has(solution: Solution, part: str) -> bool:
+    return solution.settings.population.shares(solution.chosen.theta)[part] > 0
+
+
+def _fines_may_be_unseen(solution: Solution) -> bool:
+    """Whether a detection limit, or the first class, can hide the fines."""
+    rows = solution.objective.likelihood.observations
+    return 0 < _blind_below(rows) < min(0.5, 0.5 * rows.typical)
+
+
+def _blind_below(rows: Observations) -> float:
+    return rows.min_length or (float(rows.upper[0]) if rows.lower[0] == 0 else 0.0)
 
 
 def _edge_notes(solution: Solution) -> Iterator[Note]:
     coordinates, theta = solution.objective.coordinates, solution.chosen.theta
     population, point = coordinates.population, solution.chosen.optimum.point
-    parts = dict(population.parts)
-    if population.mixed and not population.has_fines(theta):
-        del parts["fines"]
-        if "eps" not in coordinates.fixed:
-            yield note("no_fines")
+    parts = {part: where for part, where in population.parts.items() if _has(solution, part)}
+    limited = bool(solution.distribution.min_length) and _fines_may_be_unseen(solution)
+    if population.mixed and "fines" not in parts and "eps" not in coordinates.fixed:
+        yield note("no_fines_seen" if limited else "no_fines")
     on_face = coordinates.on_face(point)
     for index in map(int, np.flatnonzero(on_face)):
         if (bound := coordinates.bound_reached(point, index)) is not None:
@@ -80,11 +103,13 @@ def _edge_notes(solution: Solution) -> Iterator[Note]:
             yield note("on_bound", name=population.names[index], bound=bound)
     for part, where in parts.items():
         if population.family.at_lognormal_edge(theta[where]):
-            yield note("lognormal_edge", part=part)
+            yield note("lognormal_edge", part=PART_WORDS[part])
         elif on_face[where].any():
             what = ("length", "spread", "shape")[int(on_face[where].argmax())]
-            harmless = (part, what) == ("fines", "shape")
-            yield note("on_limit", "info" if harmless else None, part=part, what=what)
+            harmless = part != "fibers" and what == "shape"
+            harmless |= part == "fines" and _fines_may_be_unseen(solution)
+            level = "info" if harmless else None
+            yield note("on_limit", level, part=PART_WORDS[part], what=what)
 
 
 def _precision_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
@@ -114,7 +139,7 @@ def _fines_are_vague(solution: Solution, tree: Tree) -> bool:
 def _hidden_fines(solution: Solution) -> tuple[float, float]:
     """The length under which the instrument tells nothing, and the share of the fines there."""
     seen, rows = solution.distribution, solution.objective.likelihood.observations
-    limit = rows.min_length or (float(rows.upper[0]) if rows.lower[0] == 0 else 0.0)
+    limit = _blind_below(rows)
     if not limit or not seen.population.has_fines(seen.theta):
         return limit, 0.0
     everything = Distribution(seen.population, seen.theta, seen.measurement)
@@ -128,11 +153,13 @@ def _rival_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
         return
     # A doubtful split of the fibers has every sound optimum for a rival.
     margin = math.inf if solution.chosen.soundness == Soundness.SIMILAR else _RIVAL_MARGIN
+    # Under a limit, chance can always split the fibers in two; that is no rival to a sound fit.
+    worst = solution.chosen.soundness if solution.distribution.min_length else Soundness.SIMILAR
     close = [
         other
         for other in solution.optima
         if other is not solution.chosen
-        and other.soundness <= Soundness.SIMILAR
+        and other.soundness <= min(worst, Soundness.SIMILAR)
         and other.optimum.converged
         and other.optimum.value > solution.chosen.optimum.value - margin
     ]
@@ -161,7 +188,9 @@ def _reach_notes(solution: Solution) -> Iterator[Note]:
         if resting := [name.replace("sd", "SD") for name, own in weights.items() if own > 0.2]:
             level = "caution" if part == "fibers" and {"mean", "SD"} & set(resting) else None
             listed = " and ".join(filter(None, [", ".join(resting[:-1]), resting[-1]]))
-            yield note("beyond_data", level, length=far, what=f"the {listed} of the {part}")
+            yield note(
+                "beyond_data", level, length=far, what=f"the {listed} of the {PART_WORDS[part]}"
+            )
 
     limit, hidden = _hidden_fines(solution)
     if hidden > (0.02 if observations.min_length else 0.5):

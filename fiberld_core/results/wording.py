@@ -6,6 +6,7 @@ from typing import NamedTuple
 from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.results.estimates import Estimate
+from fiberld_core.results.notes import PART_WORDS
 from fiberld_core.results.result import Result, has_classes
 from fiberld_core.version import __version__
 
@@ -16,12 +17,13 @@ CREDIT = (
 )
 DATA_TYPES = {"ofa": "Optical fiber analyser (OFA)", "microscopy": "Microscope"}
 VERDICTS = {
-    "ok": "OK: nothing speaks against this result.",
+    "ok": "OK: nothing in the data speaks against this result.",
     "caution": "Caution: read the notes before you use this result.",
     "failed": "Failed: do not use this result.",
 }
 MEANINGS = {
     "eps": "Share of fines among the cells that the core touches",
+    "share": "Share of the {part} among the touched cells that are no fines",
     "b": "Scale of the {part}, in mm",
     "d": "First shape of the {part}",
     "k": "Second shape of the {part}",
@@ -65,7 +67,7 @@ GROUP_ERRORS = (
 
 def meaning(parameter: str) -> str:
     letter, _, part = parameter.partition("_")
-    return MEANINGS[letter].format(part=part)
+    return MEANINGS[letter].format(part=PART_WORDS.get(part))
 
 
 def number(value: float | None, digits: int = 4) -> str:
@@ -100,7 +102,7 @@ def interval(value: Estimate, as_percent: bool = False) -> str:
 
 
 def fines_are_known(fit: Result) -> bool:
-    return all(note.code != "not_identified" for note in fit.notes)
+    return all(note.code not in ("not_identified", "no_fines_seen") for note in fit.notes)
 
 
 def answer(fit: Result) -> str:
@@ -129,12 +131,14 @@ def difference_text(first: str, second: str, gap: Estimate) -> str:
 
 
 def borer(settings: Settings) -> str:
-    return f"{2 * settings.r:g} mm diameter (radius r = {settings.r:g} mm)"
+    trimmed = f", trimmed to a width of {settings.width:g} mm" if settings.width else ""
+    return f"{2 * settings.r:g} mm diameter (radius r = {settings.r:g} mm){trimmed}"
 
 
 def instrument_text(instrument: Instrument) -> str:
     step, limit = instrument.resolution, instrument.min_length
     rounding = f"rounded to {step:g} mm" if step else "no rounding"
+    rounding += ", unevenly" * instrument.uneven
     return f"{rounding}; " + (f"detection limit {limit:.4g} mm" if limit else "no detection limit")
 
 
@@ -154,7 +158,10 @@ def describe(settings: Settings) -> dict[str, str]:
     seeded = settings.method == "SEM" or settings.optimizer == "SANN"
     items = {
         "Data type": settings.measurement.label,
-        "Borer": borer(settings),
+        "Borer": borer(settings) if settings.section == "core" else "",
+        "Sample": "" if settings.section == "core" else settings.geometry.words,
+        "Breakage": f"{settings.breakage:g} breaks per mm" if settings.breakage else "",
+        "Third group": PART_WORDS.get(settings.population.third or "", ""),
         "Model": settings.population.family.label,
         "Method": settings.method,
         "Optimizer": optimizer if settings.method == "ML" else "",
@@ -181,25 +188,38 @@ def brief(settings: Settings, instrument: Instrument | None = None) -> str:
 def methods_paragraph(settings: Settings, fits: list[Result]) -> str:
     counts = [fit.n for fit in fits] or [0]
     cells = f"{counts[0]:,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
-    cores = "an increment core" if len(fits) == 1 else f"each of {len(fits):,} increment cores"
+    kind = "increment core" if settings.section == "core" else "wood sample"
+    cores = f"one {kind}" if len(fits) == 1 else f"each of {len(fits):,} {kind}s"
     family = settings.population.family.label.lower()
     if settings.population.mixed:
         measured = f"The lengths of {cells} cells from {cores}"
         model = (
             "were measured with an optical fiber analyser. The lengths of the cells touched by the "
-            f"core were modelled as a mixture of two {family} distributions, one for fines and "
-            "one for fibers, allowing for the cutting of cells by the borer"
+            f"sample were modelled as a mixture of two {family} distributions, one for fines and "
+            "one for fibers"
         )
     else:
         measured = f"The lengths of {cells} uncut fibers from {cores}"
         model = (
-            "were measured by microscopy. The lengths of the fibers touched by the core were "
-            f"modelled as {family}, allowing for each fiber's chance of staying uncut"
+            "were measured by microscopy. The lengths of the fibers touched by the sample were "
+            f"modelled as {family}"
         )
+    if settings.geometry.cuts:
+        model += ", allowing for the cutting of cells and for length-biased sampling"
     sentences = [
-        f"{measured} of {2 * settings.r:g} mm diameter {model} and for length-biased sampling "
-        "(Sjöstedt de Luna, Abramowicz and Pya Arnqvist)."
+        f"{measured} ({settings.geometry.words}) {model} (after Sjöstedt de Luna, Abramowicz and "
+        "Pya Arnqvist)."
     ]
+    if third := settings.population.third:
+        counted = "left out of" if third == "vessels" else "counted in"
+        sentences.append(
+            f"A further distribution stood for {PART_WORDS[third]}, which were {counted} the "
+            "statistics of the fibers."
+        )
+    if settings.breakage:
+        sentences.append(
+            f"Cells were taken to break at random, at a rate of {settings.breakage:g} per mm."
+        )
     steps = sorted({fit.instrument.resolution for fit in fits if fit.instrument.resolution})
     limits = sorted({fit.instrument.min_length for fit in fits if fit.instrument.min_length})
     if steps and settings.method != "SEM":

@@ -14,11 +14,12 @@ from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason
 from fiberld_core.reading.cores import Core, sample_of
+from fiberld_core.saving.migrations import VERSION, migrated
 from fiberld_core.saving.records import Record, restored, result_record
 from fiberld_core.trial.outcomes import NOT_RUN, Outcome, Trial, Unfitted
 from fiberld_core.version import __version__
 
-FORMAT, VERSION, SUFFIX = "fiberld-analysis", 1, ".fiberld"
+FORMAT, SUFFIX = "fiberld-analysis", ".fiberld"
 _DOCUMENT = "analysis.json"
 _ARRAYS = {"values": "<f8", "lines": "<i4", "reasons": "u1"}
 _UNREADABLE = (
@@ -119,8 +120,8 @@ def reopen(content: bytes) -> Analysis | Trial:
             limits.refuse_large_zip(archive, limits.ARCHIVE_BYTES)
             document = json.loads(archive.read(_DOCUMENT))
             version = document["version"] if document["format"] == FORMAT else None
-            if version == VERSION:
-                return _work(document, archive)
+            if version in range(1, VERSION + 1):
+                return _work(migrated(document), archive)
     except limits.TooLarge:
         raise
     except _UNREADABLE:
@@ -128,7 +129,7 @@ def reopen(content: bytes) -> Analysis | Trial:
     if isinstance(version, int) and version > VERSION:
         raise DataError(
             f"This analysis was saved by a newer fiberLD, in format {version}; this one reads "
-            f"format {VERSION}. Update fiberLD to open it."
+            f"up to format {VERSION}. Update fiberLD to open it."
         )
     raise DataError(
         f"This file is damaged, or is not an analysis saved by fiberLD ({SUFFIX}). Use another "

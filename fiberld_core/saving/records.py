@@ -17,7 +17,7 @@ from fiberld_core.reading.cores import Core, Sample
 from fiberld_core.results.estimates import STATISTICS, Estimate
 from fiberld_core.results.goodness import GoodnessOfFit
 from fiberld_core.results.notes import LEVELS, Note
-from fiberld_core.results.result import Internals, Result
+from fiberld_core.results.result import Alternative, Internals, Result
 
 Record = dict[str, Any]
 
@@ -32,6 +32,9 @@ def result_record(analysis: Analysis) -> Record:
         "flat": np.nan_to_num(internals.covariance.flat).tolist(),
         "converged": bool(internals.converged),
         "trace": internals.trace.tolist(),
+        "evaluations": internals.evaluations,
+        "seconds": internals.seconds,
+        "strays": internals.strays,
         "profile": analysis.profile,
         "bootstrap": {name: asdict(own) for name, own in resampled.items()} or None,
     }
@@ -54,6 +57,18 @@ def _note(item: Mapping[str, Any]) -> Note:
     return Note(str(item["code"]), level, str(item["message"]), str(item["remedy"]))
 
 
+def _instrument(item: Mapping[str, Any]) -> Instrument:
+    return Instrument(
+        _optional(item["min_length"]), _optional(item["resolution"]), bool(item.get("uneven"))
+    )
+
+
+def _alternative(item: Mapping[str, Any], settings: Settings) -> Alternative:
+    settings.but(**item["settings"])  # raises if they could not be adopted
+    mean = Estimate(**_numbers(item["fiber_mean"]))
+    return Alternative(dict(item["settings"]), mean, str(item["message"]))
+
+
 def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> Analysis:
     names, statistics = list(settings.population.names), list(STATISTICS)
     theta, matrix, flat, trace = (
@@ -71,7 +86,7 @@ def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> 
     loglik, raw = _optional(record["loglik"]), _numbers(record["raw"])
     fit = Result(
         settings=settings,
-        instrument=Instrument(**_numbers(record["instrument"])),
+        instrument=_instrument(record["instrument"]),
         n=whole_number("n", record["n"]),
         loglik=-math.inf if loglik is None else loglik,
         params=params,
@@ -80,8 +95,16 @@ def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> 
         goodness=record["goodness"] and GoodnessOfFit(**record["goodness"]),
         notes=tuple(map(_note, record["notes"])),
         internals=Internals(
-            sample.lengths, theta, Covariance(matrix, flat), bool(record["converged"]), trace
+            sample.lengths,
+            theta,
+            Covariance(matrix, flat),
+            bool(record["converged"]),
+            trace,
+            whole_number("evaluations", record["evaluations"]),
+            finite_number("seconds", record["seconds"]),
+            tuple(whole_number("A stray", place) for place in record["strays"]),
         ),
+        alternatives=tuple(_alternative(own, settings) for own in record["alternatives"]),
     )
     ends, resampled = record["profile"], record["bootstrap"]
     profile = ends and (_optional(ends[0]), _optional(ends[1]))

@@ -13,7 +13,13 @@ from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.tables import estimate_table, facts_table, lengths_table
 from fiberld_core.reading.cores import Core
 from fiberld_core.results import wording
-from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate, finite_or_none
+from fiberld_core.results.estimates import (
+    RAW_FIGURES,
+    STATISTICS,
+    Estimate,
+    finite_or_none,
+    statistics_of,
+)
 from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group, groups
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
@@ -55,7 +61,7 @@ class ResultColumns:
 
     def __init__(self, cores: Sequence[Core], settings: Settings) -> None:
         population = settings.population
-        self._statistics = [n for n in STATISTICS if population.mixed or n.startswith("fiber_")]
+        self._statistics = statistics_of(population)
         self._parameters = population.names
         results = dict(_VERDICT_COLUMNS)
         for name in self._statistics:

@@ -7,8 +7,10 @@ import streamlit as st
 from fiberld_core.one_core import tables
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.check_figures import quantile_figure, residual_figure
+from fiberld_core.results import sensitivity
 from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.estimates import Estimate
+from fiberld_core.results.result import Result
 from pages.shared import display, navigation, results
 from pages.state.visitor import memo
 from pages.state.workspace import Workspace, workspace
@@ -37,6 +39,14 @@ def models(analysis: Analysis) -> None:
         st.subheader("Residuals", anchor=False)
         st.caption("Cells found less cells expected. Most should lie between the lines.")
         display.chart(residual_figure(comparison.fits), "residuals")
+
+
+def left_out(fit: Result) -> None:
+    st.subheader(sensitivity.TITLE, anchor=False)
+    table, words = st.columns([2, 1], gap="large")
+    with table:
+        display.table(memo("what-if", fit, lambda: tables.what_if_table(fit)))
+    words.caption(sensitivity.EXPLANATION)
 
 
 def intervals(space: Workspace, analysis: Analysis) -> None:
@@ -76,5 +86,7 @@ space = workspace()
 if results.page_head("Check", space) and (analysis := results.current_analysis(space)):
     results.settings_line(analysis)
     models(analysis)
+    if analysis.fit.status != "failed":
+        left_out(analysis.fit)
     intervals(space, analysis)
     navigation.link("export", "Next: export the result →")

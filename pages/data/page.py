@@ -12,7 +12,7 @@ from fiberld_core.results import wording
 from pages.shared import display, navigation
 from pages.shared.reading_widgets import ReadingControls
 from pages.shared.results import sample_buttons
-from pages.shared.settings_widgets import instrument_controls, measuring_controls
+from pages.shared.settings_widgets import instrument_controls, measuring_controls, wood_controls
 from pages.state.visitor import take_upload
 from pages.state.workspace import Workspace, workspace
 
@@ -70,9 +70,9 @@ def show_sample(space: Workspace) -> None:
     if isinstance(prepared, Prepared):
         if st.button("Fit these lengths →", type="primary"):
             navigation.go("fit")
-        display.chart(data_figure(prepared.observations, prepared.instrument.resolution), "data")
+        display.chart(data_figure(prepared.observations, prepared.instrument.even_step), "data")
         display.aside(
-            f"Borer: {wording.borer(space.form.measuring())}.",
+            f"Sample: {space.form.measuring().geometry.words}.",
             f"Instrument: {wording.instrument_text(prepared.instrument)}.",
         )
     else:
@@ -88,6 +88,8 @@ with choices:
     measuring_controls(space.form)
     with st.expander("Rounding and detection limit of the instrument"):
         instrument_controls(space.form)
+    with st.expander("Vessels, and broken fibers"):
+        wood_controls(space.form)
     if not space.is_empty:
         with st.expander("Use a sample instead"):
             sample_buttons()

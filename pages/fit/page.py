@@ -42,6 +42,7 @@ def answer(space: Workspace, analysis: Analysis) -> None:
     with numbers:
         results.headline_figures(fit, space.truth)
         results.verdict(fit)
+        results.alternatives(space, fit)
     with picture, st.container(gap="xsmall"):
         plot(fit)
     results.remarks(fit)

@@ -17,7 +17,7 @@ _STEPS = {
         "A long fiber is a bigger target, so the core touches it more often than a short one.",
         "Even at their full length, the fibers that the core touches average",
         r"f_Y(y) \propto (\pi r^2 + 2ry)\, f_W(y)",
-        "W is the length in the tree, Y that of a touched cell, and r the core's radius.",
+        "W is the length in the tree, Y that of a touched cell, and r a round core's radius.",
     ),
     "Cutting": (
         "Whatever sticks out of the core is cut off, at one end or both, and lost.",
@@ -46,8 +46,7 @@ def _step(lesson: Lesson, name: str) -> None:
         st.caption(letters)
 
 
-def _fit(lesson: Lesson) -> dict[str, float]:
-    settings = Settings(r=lesson.diameter / 2)
+def _fit(lesson: Lesson, settings: Settings) -> dict[str, float]:
     analysis = memo("lesson-fit", lesson, lambda: analyse(lesson.sample(), settings))
     fit, truth = analysis.fit, lesson.wood.fiber_mean
     st.markdown(f"The method sees only {fit.n:,} measured lengths, and undoes all three errors.")
@@ -59,7 +58,7 @@ def _fit(lesson: Lesson) -> dict[str, float]:
     return {"Corrected": fit.tree["fiber_mean"].estimate or 0.0}
 
 
-def guided_path(lesson: Lesson) -> None:
+def guided_path(lesson: Lesson, settings: Settings) -> None:
     steps = [*_STEPS, _FIT]
     chosen = st.segmented_control(
         "Step",
@@ -74,7 +73,7 @@ def guided_path(lesson: Lesson) -> None:
     means = dict(list(lesson.naive_means().items())[: steps.index(chosen) + 1])
     with words:
         if chosen == _FIT:
-            means |= _fit(lesson)
+            means |= _fit(lesson, settings)
         else:
             _step(lesson, chosen)
     with picture:

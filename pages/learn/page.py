@@ -7,7 +7,7 @@ from fiberld_core.learning.lesson import Lesson
 from pages.learn.explorer import density_explorer
 from pages.learn.guided_path import guided_path
 from pages.shared import display
-from pages.shared.wood_widgets import diameter_slider, preset_buttons, wood_sliders
+from pages.shared.wood_widgets import preset_buttons, section_sliders, wood_sliders
 
 VIEWS = ["Virtual borer", "Guided path", "Density explorer"]
 
@@ -19,7 +19,7 @@ def virtual_borer(lesson: Lesson) -> None:
     with populations:
         display.chart(populations_figure(lesson), "populations")
     st.caption(
-        "Each line is a cell standing in the wood, and the circle is the core, seen end on. Rings "
+        "Each line is a cell standing in the wood, and the outline is the sample, end on. Rings "
         "mark the fines, the short cells. The histograms count simulated cells that were placed at "
         "random and cut, fines included except under the microscope. The curves come from the "
         "method's formulas alone."
@@ -42,8 +42,11 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
 if view == VIEWS[2]:
     density_explorer()
 else:
-    with st.grid(5, min_column_width=150, gap="medium"):
-        diameter = diameter_slider()
-        lesson = Lesson(wood_sliders(), diameter)
-    (virtual_borer if view == VIEWS[0] else guided_path)(lesson)
+    with st.grid(6, min_column_width=150, gap="medium"):
+        settings = section_sliders()
+        lesson = Lesson(wood_sliders(), settings.geometry)
+    if view == VIEWS[0]:
+        virtual_borer(lesson)
+    else:
+        guided_path(lesson, settings)
 st.caption("The address of this page holds your settings: copy it to hand them to a class.")

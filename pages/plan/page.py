@@ -9,7 +9,7 @@ from fiberld_core.planning import output as planning_output
 from fiberld_core.planning.designs import compare_designs
 from fiberld_core.results import wording
 from pages.shared import display
-from pages.shared.wood_widgets import diameter_slider, preset_buttons, wood_sliders
+from pages.shared.wood_widgets import preset_buttons, section_sliders, wood_sliders
 
 DATA_TYPES = {label: name for name, label in wording.DATA_TYPES.items()}
 
@@ -21,8 +21,8 @@ def linked(key: str) -> dict[str, Any]:
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.title("Plan a study", anchor=False, width="content")
     preset_buttons()
-with st.grid(5, min_column_width=150, gap="medium"):
-    diameter = diameter_slider()
+with st.grid(6, min_column_width=150, gap="medium"):
+    settings = section_sliders()
     wood = wood_sliders()
     data_type = DATA_TYPES[st.selectbox("Measured with", list(DATA_TYPES), **linked("instrument"))]
     cells = st.number_input("Cells per core", 30, 10_000_000, 3000, 100, **linked("n"))
@@ -44,8 +44,8 @@ with st.grid(5, min_column_width=150, gap="medium"):
         }.items()
     )
 
-designs = compare_designs(wood, diameter, Instrument(limit or None, step or None))
-own = next(d for d in designs if (d.diameter, d.data_type) == (diameter, data_type))
+designs = compare_designs(wood, settings, Instrument(limit or None, step or None))
+own = next(d for d in designs if (d.section, d.data_type) == (settings.geometry, data_type))
 display.lead(planning_output.plan_sentence(own, cells, wanted))
 table, picture = st.columns(2, gap="large")
 with table:

@@ -4,6 +4,7 @@ Streamlit reads its messages as Markdown. These helpers escape instead, so that 
 files, columns and cores show as typed.
 """
 
+import base64
 from collections.abc import Callable, Iterable
 from html import escape
 from pathlib import Path
@@ -14,6 +15,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from fiberld_core.documents.html_table import html_table
+from fiberld_core.drawing import section as section_drawing
+from fiberld_core.model.sections import Section
 from fiberld_core.results.wording import CREDIT, SOFTWARE
 from pages.state.form import Form
 from pages.state.visitor import remembered
@@ -42,6 +45,12 @@ def lead(text: str) -> None:
 
 def aside(*lines: str) -> None:
     st.html("".join(f'<p class="aside">{escape(line)}</p>' for line in lines))
+
+
+def sketch(section: Section) -> None:
+    image = base64.b64encode(section_drawing.sketch(section).encode()).decode()
+    source = f'src="data:image/svg+xml;base64,{image}" alt="{escape(section.words)}"'
+    st.html(f'<img {source} width="64" height="64">', width=64)
 
 
 def table(frame: pd.DataFrame) -> None:

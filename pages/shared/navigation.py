@@ -13,12 +13,21 @@ TITLES = {
     "trial": "Trial",
     "learn": "Learn",
     "plan": "Plan a study",
+    "breakage": "Measure breakage",
 }
+# Reached by a link, so that the bar stays one path.
+_UNLISTED = ("breakage",)
 
 
 def page(name: str) -> st.Page:
     script = Path(__file__).parents[1] / name / "page.py"
-    return st.Page(script, title=TITLES[name], url_path=name, default=name == "start")
+    return st.Page(
+        script,
+        title=TITLES[name],
+        url_path=name,
+        default=name == "start",
+        visibility="hidden" if name in _UNLISTED else "visible",
+    )
 
 
 def go(name: str) -> None:

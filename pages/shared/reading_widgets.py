@@ -1,6 +1,6 @@
 """Widgets for the choices in reading a file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -11,6 +11,7 @@ from fiberld_core.errors import FiberLDError, Question
 from fiberld_core.reading.options import LAYOUTS, UNITS_PER_MM
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
+from fiberld_core.trial.gathering import File, Gathered
 from pages.shared import display
 from pages.state.form import Form
 from pages.state.workspace import read_options
@@ -104,3 +105,14 @@ class ReadingControls:
                 for option in _LABELS:
                     if option not in (*usual, asked):
                         self._control(option)
+
+
+def file_controls(form: Form, files: Sequence[File], gathered: Gathered) -> None:
+    file, question = gathered.doubt or (files[0], None)
+    try:
+        source = Source(file.name, file.content())
+    except FiberLDError:
+        return  # its row in the results says why
+    if len(files) > 1:
+        display.aside(f"These choices apply to every file. Shown: {file.name}")
+    ReadingControls(form, source).draw(question)

@@ -8,8 +8,8 @@ import streamlit as st
 from fiberld_core.errors import DataError, FiberLDError, Question
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.results import wording
-from fiberld_core.results.notes import ABOUT_THE_CELLS
-from fiberld_core.results.result import Result
+from fiberld_core.results.notes import ABOUT_THE_CELLS, WITH_THE_VERDICT
+from fiberld_core.results.result import Result, distribution_of
 from fiberld_core.samples.catalogue import sample_cores
 from pages.shared import display, navigation
 from pages.shared.settings_widgets import model_control
@@ -68,22 +68,32 @@ def headline_figures(fit: Result, truth: Mapping[str, float] | None) -> None:
         "fiber_mean": ("Mean fiber length", "In the standing tree, corrected for the borer."),
         "fiber_sd": ("Spread (SD)", "Two in three fibers lie within this distance of the mean."),
         "fines_share": ("Share of fines", "Fines are short cells, such as ray cells. By number."),
+        "vessel_share": ("Vessel elements", "Their share of all cells. They are no fibers."),
+        "short_fiber_share": ("Shorter fibers", "Their share of all cells. They count as fibers."),
     }
     codes = {note.code for note in fit.notes}
     with st.grid(2, min_column_width=150, gap="xsmall"):
         for name, (label, words) in cards.items():
             if name in fit.tree and fit.status != "failed":
-                own, is_share = fit.tree[name], name == "fines_share"
+                own, is_share = fit.tree[name], name.endswith("_share")
                 written = wording.percent if is_share else wording.millimetres
                 known = [f"Truth: {written(truth[name])}"] if truth and name in truth else []
                 value, below = written(own.estimate), [wording.interval(own, is_share)]
-                if is_share and not wording.fines_are_known(fit):
+                if is_share and name != "fines_share":
+                    length = fit.tree[name.replace("share", "mean")].estimate
+                    below.append(f"{wording.millimetres(length)} long")
+                elif is_share and not wording.fines_are_known(fit):
                     value, below = written(None), ["The data do not determine it."]
                 elif is_share and "fines_extrapolated" in codes:
                     below.append("Extrapolated, so only rough")
                 with st.container(border=True, gap=None, height="stretch"):
                     st.metric(label, value, help=words)
                     display.aside(*below, *known)
+        if fit.settings.breakage and fit.status != "failed":
+            with st.container(border=True, gap=None, height="stretch"):
+                share = distribution_of(fit).broken_share_of_fibers()
+                st.metric("Fibers broken", wording.percent(share), help="In the laboratory.")
+                display.aside(f"At {fit.settings.breakage:g} breaks per mm")
         with st.container(border=True, gap=None, height="stretch"):
             words = "The plain average of the measured lengths, without any correction."
             st.metric("Raw mean of the file", wording.millimetres(fit.raw.mean), help=words)
@@ -92,13 +102,24 @@ def headline_figures(fit: Result, truth: Mapping[str, float] | None) -> None:
 
 def verdict(fit: Result) -> None:
     warnings = [str(note) for note in fit.notes if note.level != "info"]
+    if fit.status == "ok":
+        warnings += [str(note) for note in fit.notes if note.code in WITH_THE_VERDICT]
     display.notice(fit.status, wording.VERDICTS[fit.status], warnings)
     for note in fit.notes:
         if note.code in ABOUT_THE_CELLS:
             display.notice("info", str(note))
 
 
+def alternatives(space: Workspace, fit: Result) -> None:
+    for place, other in enumerate(fit.alternatives):
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            display.aside(other.message)
+            adopt = partial(space.form.adopt, fit.settings.but(**other.settings))
+            st.button("Adopt this", f"adopt-{place}", on_click=adopt)
+
+
 def remarks(fit: Result) -> None:
-    untold = (note for note in fit.notes if note.code not in ABOUT_THE_CELLS)
+    told = (*ABOUT_THE_CELLS, *(WITH_THE_VERDICT if fit.status == "ok" else ()))
+    untold = (note for note in fit.notes if note.code not in told)
     if notes := [str(note) for note in untold if note.level == "info"]:
         display.notice("info", "Good to know", notes)

@@ -1,32 +1,61 @@
 """Widgets for the settings of a fit."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
 
+from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.settings import OPTIMIZER_NAMES, R_TAIL_LIMIT
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.results import wording
 from fiberld_core.results.result import Result
-from pages.state.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SettingsForm
+from pages.shared import display, navigation
+from pages.state.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SHAPES, SettingsForm
 
 _MODES = {"auto": "Recognise from the data", "none": "None", "given": "I know it"}
+_THIRD_GROUPS = {None: "None", "vessels": "Vessel elements", "short_fibers": "Shorter fibers"}
 _INSTRUMENT_HELP = {
     "resolution": "The step to which the instrument rounds its lengths, such as 0.01 mm.",
     "min_length": "The shortest length that the instrument records, such as 0.2 mm.",
 }
 
 
-def measuring_controls(form: SettingsForm) -> None:
-    borer, data_type = st.columns(2)
-    with borer:
+def section_controls(form: SettingsForm) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        shape = form.choice(st.selectbox, "shape", "Sample of wood", SHAPES)
+        with suppress(FiberLDError):  # the page says which size is missing
+            display.sketch(form.measuring().geometry)
+    if shape in ("core", "trimmed"):
         label = "Borer diameter (all the way across the core)"
         form.choice(st.radio, "borer", label, BORERS, horizontal=True)
         if form["borer"] == "other":
             form.text("diameter", "Diameter in mm (not the radius)")
+    if shape == "trimmed":
+        form.text("width", "Width that is left, across the grain, in mm")
+    if shape == "strip":
+        form.text("height", "Height along the grain, in mm", help="The width does not matter.")
+
+
+def measuring_controls(form: SettingsForm) -> None:
+    section, data_type = st.columns([6, 5], gap="medium")
+    with section:
+        section_controls(form)
     with data_type:
         captions = ["All cells, cut or not, fines too", "Uncut fibers only"]
         form.choice(st.radio, "data_type", "Measured with", wording.DATA_TYPES, captions=captions)
+
+
+def wood_controls(form: SettingsForm) -> None:
+    words = (
+        "Cells between the fines and the fibers in length. Vessel elements are left out of the "
+        "fiber length; shorter fibers count towards it. Where there is no such group, this only "
+        "adds scatter. The Fit page offers one if the data call for it."
+    )
+    form.choice(st.selectbox, "third_group", "A third group of cells", _THIRD_GROUPS, help=words)
+    words = "Breaks made in the laboratory. At 0.05, one piece of 2 mm in ten is broken."
+    form.text("breakage", "Breaks per mm of cell", placeholder="None", help=words)
+    navigation.link("breakage", "Measure breakage from analyser and microscope →")
 
 
 def instrument_controls(form: SettingsForm) -> None:

@@ -4,7 +4,9 @@ from typing import Any
 
 import streamlit as st
 
+from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.wood import PRESETS, Wood
+from pages.state.settings_form import SHAPES
 
 # Label, least, most and step.
 _SLIDERS: dict[str, tuple[Any, ...]] = {
@@ -36,6 +38,27 @@ def wood_sliders() -> Wood:
     return Wood(length, length * spread / 100, fines / 100, fine_length)
 
 
+def _size(label: str, key: str, usual: float) -> float:
+    return st.slider(label, 2.0, 15.0, usual, 0.5, "%g", key=key, bind="query-params")
+
+
 def diameter_slider() -> float:
-    label = "Borer diameter (mm)"
-    return st.slider(label, 2.0, 15.0, 5.0, 0.5, "%g", key="diameter", bind="query-params")
+    return _size("Borer diameter (mm)", "diameter", 5.0)
+
+
+def section_sliders() -> Settings:
+    """The settings of a fit to the chosen section."""
+    labels = list(SHAPES.values())
+    chosen = st.selectbox("Sample of wood", labels, key="section", bind="query-params")
+    shape = list(SHAPES)[labels.index(chosen)]
+    if shape == "block":
+        return Settings(section="block")
+    if shape == "strip":
+        return Settings(section="strip", height=_size("Height along the grain (mm)", "height", 7.0))
+    diameter = diameter_slider()
+    width = (
+        min(_size("Trimmed to a width of (mm)", "width", 3.0), diameter)
+        if shape == "trimmed"
+        else None
+    )
+    return Settings(r=diameter / 2, width=width)

@@ -5,6 +5,7 @@ import streamlit as st
 from fiberld_core.errors import FiberLDError
 from fiberld_core.learning.figures import borer_figure
 from fiberld_core.learning.lesson import Lesson
+from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.wood import PRESETS
 from fiberld_core.samples.catalogue import sample_cores
 from fiberld_core.saving.archive import reopen
@@ -50,5 +51,6 @@ with words:
     for upload in take_upload("Reopen a saved analysis (.fiberld)", "saved"):
         open_saved(upload.getvalue())
 with picture:
-    display.chart(memo("borer", 0, lambda: borer_figure(Lesson(PRESETS["Softwood"], 5))), "borer")
+    lesson = Lesson(PRESETS["Softwood"], RoundCore(2.5))
+    display.chart(memo("borer", 0, lambda: borer_figure(lesson)), "borer")
     st.caption("A simulated 5 mm core, seen end on. Most of the fibers in it have been cut.")

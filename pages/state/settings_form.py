@@ -4,10 +4,17 @@ from typing import Any
 
 from fiberld_core.errors import SettingsError
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.sections import COMMON_BORERS
 from fiberld_core.results.result import Result
 from pages.state.form import Form
 
-BORERS = {"5": "5 mm", "12": "12 mm", "other": "Other"}
+BORERS = {f"{size:g}": f"{size:g} mm" for size in COMMON_BORERS} | {"other": "Other"}
+SHAPES = {
+    "core": "Round core",
+    "trimmed": "Core, trimmed at the sides",
+    "strip": "Strip or stick",
+    "block": "Block, or piece of a disc",
+}
 INSTRUMENT = {"resolution": "Rounding step", "min_length": "Detection limit"}
 CONSTRAINTS = {
     "start": "Start",
@@ -15,7 +22,17 @@ CONSTRAINTS = {
     "lower": "Lower bound",
     "upper": "Upper bound",
 }
-_PLAIN = ("data_type", "model", "method", "optimizer", "gradient", "tail_limit", "seed")
+_PLAIN = (
+    "data_type",
+    "model",
+    "method",
+    "optimizer",
+    "gradient",
+    "tail_limit",
+    "seed",
+    "third_group",
+)
+_SIZES = ("width", "height", "breakage")
 
 
 def _text(value: float | None) -> str:
@@ -26,6 +43,9 @@ def _fields(settings: Settings) -> dict[str, Any]:
     diameter = _text(2 * settings.r)
     values = {name: getattr(settings, name) for name in _PLAIN}
     values |= {"borer": diameter if diameter in BORERS else "other", "diameter": diameter}
+    trimmed = settings.section == "core" and settings.width
+    values |= {name: _text(getattr(settings, name) or None) for name in _SIZES}
+    values["shape"] = "trimmed" if trimmed else settings.section
     for name in INSTRUMENT:
         given = getattr(settings, name)
         mode = "auto" if given == "auto" else "given" if given else "none"
@@ -50,7 +70,8 @@ class SettingsForm(Form):
 
     @property
     def names(self) -> tuple[str, ...]:
-        return Settings(self["data_type"], model=self["model"]).population.names
+        chosen = {name: self[name] for name in ("data_type", "model", "third_group")}
+        return Settings(**chosen).population.names
 
     def _required(self, name: str, label: str) -> float:
         value = self.number(name, label)
@@ -59,12 +80,18 @@ class SettingsForm(Form):
         return value
 
     def _measuring(self) -> dict[str, Any]:
-        label = "The borer's diameter"
+        label, shape = "The borer's diameter", self["shape"]
         other = self["borer"] == "other"
         diameter = self._required("diameter", label) if other else float(self["borer"])
         if not 0.2 <= diameter <= 100:
             raise SettingsError(f"{label} must be from 0.2 to 100 mm, not {diameter:g}.")
         values = {"data_type": self["data_type"], "r": diameter / 2}
+        values["section"] = "core" if shape == "trimmed" else shape
+        if shape == "trimmed":
+            values["width"] = self._required("width", "The trimmed core's width")
+        if shape == "strip":
+            values["height"] = self._required("height", "The strip's height")
+        values["breakage"] = self.number("breakage", "Breakage") or 0.0
         for name, words in INSTRUMENT.items():
             mode = self[f"{name}.mode"]
             usual = "auto" if mode == "auto" else None

@@ -5,29 +5,17 @@ import streamlit as st
 from fiberld_core.errors import FiberLDError
 from fiberld_core.reading.source import Source
 from fiberld_core.samples.catalogue import sample_trial
-from fiberld_core.trial.gathering import Gathered
 from fiberld_core.trial.outcomes import NOT_RUN, Trial, counted_cores
 from pages.shared import display, settings_widgets
-from pages.shared.reading_widgets import ReadingControls
+from pages.shared.reading_widgets import file_controls
 from pages.state.trial_space import TrialSpace, trial_space
-from pages.state.visitor import memo, take_upload
+from pages.state.visitor import take_upload
 from pages.trial.results import trial_results
 
 
 def run_sample(space: TrialSpace) -> None:
     space.load_sample(sample_trial())
     space.start()
-
-
-def reading_controls(space: TrialSpace, gathered: Gathered) -> None:
-    file, question = gathered.doubt or (space.files[0], None)
-    try:
-        source = memo("trial-source", file, lambda: Source(file.name, file.content()))
-    except FiberLDError:
-        return  # its row in the results says why
-    if len(space.files) > 1:
-        display.aside(f"These choices apply to every file. Shown: {file.name}")
-    ReadingControls(space.options, source).draw(question)
 
 
 def cores(space: TrialSpace) -> None:
@@ -48,7 +36,7 @@ def cores(space: TrialSpace) -> None:
     details = [*gathered.remarks, *gathered.problems]
     display.notice("caution" if gathered.problems else "ok", gathered.headline, details)
     if space.files:
-        reading_controls(space, gathered)
+        file_controls(space.options, space.files, gathered)
 
 
 def traits(space: TrialSpace) -> None:
@@ -73,6 +61,8 @@ def inputs(space: TrialSpace) -> None:
             traits(space)
         with st.expander("Rounding and detection limit of the instrument"):
             settings_widgets.instrument_controls(space.form)
+        with st.expander("Vessels, and broken fibers"):
+            settings_widgets.wood_controls(space.form)
     with st.expander("Expert settings", key="trial-expert", on_change="rerun") as part:
         if part.open:
             settings_widgets.expert_controls(space.form)

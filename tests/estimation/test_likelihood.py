@@ -6,9 +6,10 @@ from fiberld_core.data.observations import Instrument, observe
 from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.solution import objective_for
+from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.tree import tree_statistics
 from tests import literal
-from tests.woods import WOODS
+from tests.woods import WOODS, recording
 
 NAMES = ["spruce", "lognormal", "microscopy", "microscopy, lognormal"]
 INSTRUMENTS = [Instrument(), Instrument(0.2), Instrument(None, 0.1), Instrument(0.2, 0.05)]
@@ -30,7 +31,7 @@ def assert_derivatives(objective, point):
 def objective_at(name, instrument=INSTRUMENTS[0], **options):
     wood = WOODS[name]
     settings = Settings(wood.data_type, model=wood.model, **options)
-    rows = observe(wood.simulate(800, **vars(instrument)), instrument, 5.0)
+    rows = observe(wood.simulate(800, **recording(instrument)), instrument, settings.measurement)
     objective = objective_for(rows, settings)
     return objective, objective.coordinates.nearest(settings.population.theta_from(wood.par))
 
@@ -81,7 +82,9 @@ def test_rounding_and_a_limit_match_quadrature_of_the_density():
 def test_projected_points_stand_for_all_cells(name):
     wood = WOODS[name]
     settings = Settings(wood.data_type, model=wood.model)
-    likelihood = Likelihood(observe(wood.simulate(20_000), Instrument(), 5.0), settings.measurement)
+    likelihood = Likelihood(
+        observe(wood.simulate(20_000), Instrument(), settings.measurement), settings.measurement
+    )
     at = settings.population, settings.population.theta_from(wood.par)
     assert len(likelihood.points.counts) < 200
     assert likelihood.value(*at) == pytest.approx(likelihood.on_cells(*at), abs=2e-3)
@@ -95,9 +98,12 @@ def test_gradients_of_the_tree_statistics(name, tail_limit):
 
     def values(at):
         return np.array(
-            [own.value for own in tree_statistics(population, at, 3, tail_limit).values()]
+            [
+                own.value
+                for own in tree_statistics(population, at, RoundCore(3), tail_limit).values()
+            ]
         )
 
-    found = tree_statistics(population, theta, 3, tail_limit).values()
+    found = tree_statistics(population, theta, RoundCore(3), tail_limit).values()
     for own, expected in zip(found, differences(values, theta).T, strict=True):
         assert own.gradient == pytest.approx(expected, rel=1e-4, abs=1e-6)

@@ -4,6 +4,7 @@ from scipy import stats
 
 import fiberld_core as fl
 from fiberld_core.estimation.sem import draw_full_lengths
+from fiberld_core.model.sections import RoundCore
 from tests import literal
 from tests.woods import WOODS, estimates
 
@@ -33,7 +34,7 @@ def test_sem_is_seeded_and_honours_constraints():
 @pytest.mark.parametrize("piece", [0.3, 2.5, 4.8])
 def test_full_lengths_are_drawn_from_the_kernel_times_the_density(piece):
     rng, par = np.random.default_rng(0), (0.9, 0.5)
-    drawn = np.exp(draw_full_lengths(np.full(20_000, piece), *par, 2.5, np.inf, rng))
+    drawn = np.exp(draw_full_lengths(np.full(20_000, piece), *par, RoundCore(2.5), np.inf, rng))
     y = np.linspace(piece, 40, 20_000)
     reached = np.cumsum([literal.kernel(piece, at, 2.5) * literal.f_y(at, par) for at in y])
     assert stats.kstest(drawn, lambda at: np.interp(at, y, reached / reached[-1])).pvalue > 0.001

@@ -3,13 +3,15 @@ import pytest
 from scipy import stats
 
 from fiberld_core.learning.lesson import Lesson
+from fiberld_core.model.sections import Block, RoundCore, Strip
 from fiberld_core.model.wood import PRESETS, Wood
 
 # The presets, and the corners of the sliders.
 LESSONS = [
-    *(Lesson(wood, 5) for wood in PRESETS.values()),
-    Lesson(Wood(5, 2.25, 0.8, 0.4), 2),
-    Lesson(Wood(0.6, 0.06, 0, 0.05), 15),
+    *(Lesson(wood, RoundCore(2.5)) for wood in PRESETS.values()),
+    Lesson(Wood(5, 2.25, 0.8, 0.4), RoundCore(1)),
+    Lesson(Wood(0.6, 0.06, 0, 0.05), RoundCore(7.5)),
+    *(Lesson(PRESETS["Softwood"], own) for own in (RoundCore(2.5, 3), Strip(9), Block())),
 ]
 
 

@@ -4,13 +4,14 @@ from scipy import stats
 
 import fiberld_core as fl
 from fiberld_core.model.borer import FATES, Cells
+from fiberld_core.model.sections import RoundCore
 from tests.woods import SPRUCE, WOODS
 
 
 def test_fates_and_pieces_of_cells_placed_by_hand():
     # At 1.5 mm from its centre, a 5 mm core is 4 mm high.
     across, middle, length = np.array([[3, 1.5, 1.5, 1.5, 1.5], [0, 0, 2, 0, 4], [1, 3, 2, 6, 2.0]])
-    cells = Cells(across, middle, length, np.zeros(5, dtype=bool), 2.5)
+    cells = Cells(across, middle, length, np.zeros(5, dtype=bool), RoundCore(2.5))
     assert [FATES[fate] for fate in cells.fate] == [*FATES, "missed"]
     assert cells.length_in_core == pytest.approx([0, 3, 1, 4, 0])
 

@@ -6,6 +6,7 @@ from fiberld_core.data.observations import Instrument, observe
 from fiberld_core.drawing.curves import bands
 from fiberld_core.drawing.histogram import histogram
 from fiberld_core.drawing.style import PlotStyle
+from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core import check_figures, fit_figures
 from fiberld_core.results.result import distribution_of
 from fiberld_core.trial import figures as trial_figures
@@ -75,7 +76,7 @@ def test_bins_hold_every_cell_and_never_split_a_step(seed):
     rng = np.random.default_rng(seed)
     step, limit = [None, 0.01, 0.03, 0.1][seed % 4], [None, 0.2, 0.23][seed % 3]
     lengths = WOODS["spruce"].simulate(500, seed=seed, resolution=step, min_length=limit)
-    rows = observe(lengths, Instrument(limit, step), 5.0)
+    rows = observe(lengths, Instrument(limit, step), Settings().measurement)
     bins = histogram(rows, step, rng.choice([None, 1e-9, 0.07, 0.25, 50]))
     assert bins.counts.sum() == 500
     assert len(bins.counts) <= 1002
@@ -87,7 +88,9 @@ def test_bins_hold_every_cell_and_never_split_a_step(seed):
 
 def test_bins_follow_length_classes():
     edges = np.array([0, 0.1, 0.2, 0.5, 1, 2, 3, np.inf])
-    rows = observe(fl.LengthClasses(edges[:-1], edges[1:], range(10, 17)), Instrument(), 5.0)
+    rows = observe(
+        fl.LengthClasses(edges[:-1], edges[1:], range(10, 17)), Instrument(), Settings().measurement
+    )
     bins = histogram(rows, None, 0.05)
     assert bins.edges == pytest.approx(np.minimum(edges, 5))
     assert bins.counts.tolist() == list(range(10, 17))

@@ -50,8 +50,8 @@ def test_a_trial_reopens_whole(trial):
 
 
 def test_a_newer_format_is_refused_in_plain_words(analysis):
-    with pytest.raises(fl.DataError, match=r"newer fiberLD, in format 2.*Update"):
-        reopen(edited(save(analysis), lambda document: document.update(version=2)))
+    with pytest.raises(fl.DataError, match=r"newer fiberLD, in format 3.*Update"):
+        reopen(edited(save(analysis), lambda document: document.update(version=3)))
 
 
 @pytest.mark.parametrize(
