@@ -15,6 +15,7 @@ import fiberld_core as fl
 from tests import literal
 from tests.benchmarks.timing import run_measured, seconds
 from tests.conftest import SHARED
+from tests.stand import ANALYSER_CORES, ANALYSER_WOODS, WITH_VESSELS
 from tests.woods import WOODS, estimates
 
 MILLION = """
@@ -55,6 +56,16 @@ def time_fits():
         print(f"| {name}, {fit.settings.model} | {own:.3f} s | {seconds(slow):.3f} s | {gap:.0e} |")
 
 
+def time_recorded():
+    print("| wood | cells | step | median | slowest |")
+    for name, n, step in ANALYSER_CORES:
+        stand = ANALYSER_WOODS[name].but(step=step, limit=0.2)
+        times = [seconds(partial(summarised, stand.lengths(n, seed))) for seed in range(25)]
+        print(f"| {name} | {n:,} | {step} | {np.median(times):.3f} s | {max(times):.2f} s |")
+    weighing = [seconds(partial(summarised, WITH_VESSELS.lengths(20_000, s))) for s in range(9)]
+    print(f"vessels, untold, so that alternatives are tried: {np.median(weighing):.2f} s")
+
+
 def time_sem():
     for r in (2.5, 6):
         times, gaps = [], []
@@ -86,6 +97,7 @@ def time_large(folder):
 
 if __name__ == "__main__":
     time_fits()
+    time_recorded()
     time_sem()
     with tempfile.TemporaryDirectory() as scratch:
         time_large(Path(scratch))

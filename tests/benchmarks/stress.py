@@ -14,10 +14,12 @@ from scipy.optimize import minimize
 
 import fiberld_core as fl
 from fiberld_core.estimation.newton import ascend
-from fiberld_core.estimation.search import Search
+from fiberld_core.estimation.optima import search_for
 from fiberld_core.estimation.solution import objective_for
 from fiberld_core.estimation.soundness import Soundness
+from fiberld_core.model.tree import standing_fibers
 from fiberld_core.results.result import observations_of
+from tests.stand import ANALYSER_CORES, ANALYSER_WOODS
 from tests.woods import WOODS
 
 STARTS = 200
@@ -37,7 +39,7 @@ def random_start(population, log_lengths, rng):
 
 def widest_optimum(fit, lengths, rng):
     objective = objective_for(observations_of(fit), fit.settings)
-    box, search = objective.coordinates, Search(objective)
+    box, search = objective.coordinates, search_for(objective)
 
     def cost(point):
         value, gradient, _ = objective.evaluate(point, hessian=False)
@@ -54,7 +56,21 @@ def widest_optimum(fit, lengths, rng):
             found.append(search.judge(optimum))
     sound = [candidate for candidate in found if candidate.soundness == Soundness.SOUND]
     best = sorted(sound, key=lambda candidate: -candidate.optimum.value)[:3]
-    return max(objective.likelihood.on_cells(box.population, c.theta) for c in best)
+    return max(
+        (
+            objective.likelihood.on_cells(box.population, own.theta),
+            standing_fibers(box.population, own.theta, fit.settings.geometry).mean[0].real,
+        )
+        for own in best
+    )
+
+
+def recorded_case(seed):
+    """As analysers write them, from geometry."""
+    rng = np.random.default_rng([seed, 2])
+    name, n, step = ANALYSER_CORES[seed % len(ANALYSER_CORES)]
+    lengths = ANALYSER_WOODS[name].but(step=step, limit=0.2).lengths(n, seed)
+    return f"{name}, {step} mm from 0.2", n, 2.5, "ggamma", lengths, rng
 
 
 def case(seed):
@@ -70,13 +86,15 @@ def case(seed):
 
 
 def one_fit(seed):
-    name, n, r, model, lengths, rng = case(seed)
-    data_type, started = WOODS[name].data_type, time.perf_counter()
+    name, n, r, model, lengths, rng = case(seed) if seed % 5 else recorded_case(seed // 5)
+    data_type = WOODS[name].data_type if name in WOODS else "ofa"
+    started = time.perf_counter()
     fit = fl.fled(lengths, data_type, r, model)
     seconds = time.perf_counter() - started
     lognormal = fl.fled(lengths, data_type, r, "lognorm")
     with np.errstate(all="ignore"):
-        widest = widest_optimum(fit, lengths, rng)
+        widest, mean = widest_optimum(fit, lengths, rng)
+    own = fit.tree["fiber_mean"]
     return {
         "seed": seed,
         "wood": name,
@@ -84,6 +102,7 @@ def one_fit(seed):
         "r": r,
         "model": model,
         "short": widest - fit.loglik,
+        "mean off, SE": abs(mean - own.estimate) / (own.se or np.nan),
         "under lognormal": lognormal.loglik - fit.loglik,
         "status": fit.status,
         "seconds": seconds,
@@ -97,7 +116,12 @@ def main(fits=1000, first=0):
     print(missed.round(3).to_string(index=False))
     print(pd.crosstab(rows["wood"], rows["status"]))
     print(f"{len(rows)} fits, no exception; slowest {rows['seconds'].max():.2f} s")
-    print(f"within 0.05 of the wider search: {(rows['short'] <= 0.05).mean():.1%}")
+    for exact, own in rows.groupby(rows["wood"].isin(WOODS)):
+        print(
+            f"{'exact' if exact else 'recorded'}: {(own['short'] <= 0.05).mean():.1%} within 0.05 "
+            f"of the wider search; largest miss {own['short'].max():.2f}, which moves the mean by "
+            f"at most {own['mean off, SE'][own['short'] > 0.05].max():.2f} SE"
+        )
     print(f"most that a fit lies under the lognormal: {rows['under lognormal'].max():.4f}")
 
 

@@ -1,0 +1,82 @@
+"""Wood and instruments that the model did not generate.
+
+python -m tests.benchmarks.wood mishaps|instruments|breakage [REPLICATES [WORDS OF A ROW]]
+"""
+
+import sys
+import time
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+import fiberld_core as fl
+from tests.stand import ANALYSER_WOODS, INSTRUMENTS, MISHAPS, SOFTWOOD
+
+
+def one_core(stand, cells, options, seed):
+    lengths, started = stand.lengths(cells, seed), time.perf_counter()
+    try:
+        fit = fl.fled(lengths, **options)
+    except fl.DataError:
+        return {"ok": False, "offered": False, "covers": False, "doubts": ["refused"]}
+    mean, truth = fit.tree["fiber_mean"], stand.fiber_mean
+    return {
+        "error": mean.estimate / truth - 1,
+        "covers": mean.lower is not None and mean.lower <= truth <= mean.upper,
+        "ok": fit.status == "ok",
+        "offered": bool(fit.alternatives),
+        "seconds": time.perf_counter() - started,
+        "doubts": [note.code for note in fit.notes if note.level != "info"],
+    }
+
+
+def cores(replicates, *scenario):
+    rows = pd.DataFrame(Parallel(-1)(delayed(one_core)(*scenario, s) for s in range(replicates)))
+    doubts = dict(Counter(rows["doubts"].sum()).most_common(3))
+    return (
+        f"{rows['error'].mean():+.1%} | {rows['covers'].mean():.1%} | {rows['ok'].mean():.1%} | "
+        f"{rows['offered'].mean():.0%} | {rows['seconds'].median():.2f} s | {doubts}"
+    )
+
+
+def mishaps(replicates=1000, only=""):
+    print("| what happened | told | cells | error | coverage | ok | alternative | time | doubts |")
+    for name, (stand, entered, truth) in MISHAPS.items():
+        runs = [(False, 20_000, entered), (True, 20_000, truth), (True, 3000, truth)]
+        for told, cells, options in runs if only in name else []:
+            found = cores(replicates if cells == 3000 else replicates // 20, stand, cells, options)
+            print(f"| {name} | {told} | {cells:,} | {found} |", flush=True)
+
+
+def instruments(replicates=200, only=""):
+    print("| instrument | wood | cells | error | coverage | ok | alternative | time | doubts |")
+    for name, instrument in INSTRUMENTS.items():
+        for wood, stand in ANALYSER_WOODS.items():
+            for cells in (3000, 20_000) if only in f"{name} {wood}" else ():
+                found = cores(replicates, stand.but(**instrument), cells, {})
+                print(f"| {name} | {wood} | {cells:,} | {found} |", flush=True)
+
+
+def one_rate(rate, trees, seed):
+    stand = SOFTWOOD.but(breakage=rate)
+    analyser, microscope = stand.but(step=0.01, limit=0.2), stand.but(microscope=True)
+    seeds = range(trees * seed, trees * (seed + 1))
+    found = fl.estimate_breakage(
+        {own: (analyser.lengths(5000, own), microscope.lengths(200, own)) for own in seeds}
+    )
+    return found.estimate, found.se, found.lower <= rate <= found.upper
+
+
+def breakage(replicates=200):
+    print("| true rate | trees | estimate | standard error | coverage |")
+    for rate, trees in ((0, 5), (0.05, 1), (0.05, 5), (0.15, 5)):
+        runs = (delayed(one_rate)(rate, trees, seed) for seed in range(replicates))
+        estimate, se, covers = np.mean(Parallel(-1)(runs), axis=0)
+        print(f"| {rate} | {trees} | {estimate:.3f} | {se:.3f} | {covers:.1%} |", flush=True)
+
+
+if __name__ == "__main__":
+    study = {"mishaps": mishaps, "instruments": instruments, "breakage": breakage}[sys.argv[1]]
+    study(*map(int, sys.argv[2:3]), *sys.argv[3:])
