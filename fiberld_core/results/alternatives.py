@@ -17,6 +17,9 @@ _WORTH_A_LOOK = 0.02
 # Gains in log-likelihood that chance seldom gives.
 _THIRD_GROUP_GAIN, _BORER_GAIN = 9.0, 2.0
 _CLEARLY_WIDER = 1.4
+# A wide borer can mimic a narrow one, but not the reverse: with this many analyser cells, and
+# fibers so long that the choice moves the mean by this much, a tie speaks for the narrow one.
+_TELLING_CELLS, _TELLING_SHIFT, _TIE = 2000, 1.1, -1.0
 # Higher limits to try, as shares of a typical fiber's length and at most in mm.
 _LIMITS = ((0.15, 0.2), (0.3, 0.3), (0.45, 0.45))
 _SHORTEST_FIBERS = 0.6
@@ -70,6 +73,13 @@ def _is_likelier(other: Result, fit: Result, gain: float) -> bool:
     return other.n == fit.n and other.loglik > fit.loglik + gain
 
 
+def _gain_needed(fit: Result, other: Result) -> float:
+    own, mean = (each.tree["fiber_mean"].estimate or 0.0 for each in (fit, other))
+    narrower = other.settings.r * _CLEARLY_WIDER <= fit.settings.r
+    telling = fit.n >= _TELLING_CELLS and fit.settings.measurement.sees_pieces
+    return _TIE if narrower and telling and mean > _TELLING_SHIFT * own else _BORER_GAIN
+
+
 def _borers(fit: Result, widest: float) -> Iterator[Explanation]:
     settings = fit.settings
     if settings.section != "core":
@@ -77,7 +87,7 @@ def _borers(fit: Result, widest: float) -> Iterator[Explanation]:
     for size in sorted(COMMON_BORERS, key=lambda size: abs(size - 5)):
         if size <= widest and size != 2 * settings.r:
             found = _explanation(fit, f"a borer of {size:g} mm", r=size / 2)
-            if found and _is_likelier(found.fit, fit, _BORER_GAIN):
+            if found and _is_likelier(found.fit, fit, _gain_needed(fit, found.fit)):
                 yield found
 
 

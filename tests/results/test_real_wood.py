@@ -11,7 +11,7 @@ from fiberld_core.reading.cores import Core
 from fiberld_core.results.sensitivity import what_if
 from fiberld_core.saving.archive import reopen, save
 from tests.stand import HARDWOOD, INSTRUMENTS, MISHAPS, SOFTWOOD, TWO_AGES, WITH_VESSELS
-from tests.woods import WOODS, codes
+from tests.woods import codes
 
 
 def mean(fit):
@@ -71,7 +71,8 @@ def test_a_third_group_is_offered_and_adopting_it_gives_its_answer(stand, kind):
 
 
 def test_a_wide_borer_is_checked_against_the_narrow_ones():
-    fit = fl.fled(WOODS["spruce"].simulate(20_000), r=6)
+    assert fl.fled(SOFTWOOD.but(diameter=12).lengths(3000), r=6).status == "ok"
+    fit = fl.fled(SOFTWOOD.lengths(3000), r=6)
     assert fit.status == "caution"
     assert {"r": 2.5} in [own.settings for own in fit.alternatives]
 
