@@ -17,8 +17,9 @@ from fiberld_core.reading.source import Source
 from fiberld_core.saving.files import KeptElsewhere, identity
 from fiberld_core.saving.journal import Journal
 from fiberld_core.trial.background import Pace
+from fiberld_core.trial.files import File, files_at, paths_at
 from fiberld_core.trial.fitting import fit_cores
-from fiberld_core.trial.gathering import File, files_at, gather, paths_at
+from fiberld_core.trial.gathering import gather
 from fiberld_core.trial.outcomes import Outcome, Trial, counted_cores
 from fiberld_core.trial.traits import join_traits
 

@@ -53,6 +53,7 @@ def _with_lines(fit: Result, core: Core, sample: Sample) -> Iterable[Note]:
 
 def _file_notes(core: Core, sample: Sample, settings: Settings) -> Iterator[Note]:
     account = sample.account
+    yield from core.doubts
     if too_long := account.count(Reason.TOO_LONG):
         yield note("over_diameter", count=too_long, limit=settings.geometry.limit_words)
     unread = account.count(Reason.NOT_A_NUMBER) + account.count(Reason.IRREGULAR)

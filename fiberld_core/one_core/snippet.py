@@ -1,7 +1,6 @@
 """A Python script that repeats what is on the screen."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 from fiberld_core.data.lengths import LengthClasses, Lengths
@@ -29,7 +28,7 @@ def _script(imports: str, reading: str, lengths: str, settings: Settings) -> str
 def file_snippet(name: str, options: ReadOptions, core: str | None, settings: Settings) -> str:
     """Reads the user's own file."""
     screening = {k: v for k, v in stated(settings).items() if k in _SCREENING}
-    chosen = {k: v for k, v in (asdict(options) | {"core": core}).items() if v is not None}
+    chosen = options.given() | ({} if core is None else {"core": core})
     reading = f"sample = {call('fl.read_lengths', repr(name), screening | chosen)}"
     return _script("", f"{reading}\nprint(sample.account)", "sample.lengths", settings)
 

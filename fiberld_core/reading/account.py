@@ -19,6 +19,9 @@ class Reason(IntEnum):
     IRREGULAR = 5
     NOT_POSITIVE = 6
     TOO_LONG = 7
+    OTHER_KIND = 8
+    SKIPPED = 9
+    UNWEIGHABLE = 10
 
 
 _WORDING = {
@@ -29,6 +32,9 @@ _WORDING = {
     Reason.IRREGULAR: "too many or too few values for the columns",
     Reason.NOT_POSITIVE: "not positive",
     Reason.TOO_LONG: "not under the core's diameter",
+    Reason.OTHER_KIND: "another kind of cell or measure",
+    Reason.SKIPPED: "marked as no data",
+    Reason.UNWEIGHABLE: "a weighted class from zero, whose number of cells cannot be told",
 }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fiberld_core.errors import DataError
 from fiberld_core.estimation.preparation import resolution_of
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading.account import Account, Reason, account_of
+from fiberld_core.results.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,9 @@ class Core:
     pooled: int = 1
     # Why the core could not be read at all; it still gets its row in a trial.
     problem: str | None = None
+    # What the fit must say of how the file was read, and the options that the user gave.
+    doubts: tuple[Note, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, name: str, lengths: Lengths) -> "Core":
@@ -50,8 +55,8 @@ class Core:
         return round(float(self.values[readable].sum() if self.edges else readable.sum()))
 
     def part(self, name: str, rows: Indices | slice, traits: Mapping[str, str]) -> "Core":
-        own = (self.values[rows], self.lines[rows], self.reasons[rows])
-        return Core(name, *own, self.counted, self.remarks, traits)
+        values, lines, reasons = self.values[rows], self.lines[rows], self.reasons[rows]
+        return replace(self, name=name, values=values, lines=lines, reasons=reasons, traits=traits)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,10 +22,19 @@ class Grid:
     description: str = ""
     # Rows whose values could not be assigned to columns.
     irregular: Indices = field(default_factory=lambda: np.zeros(0, dtype=int))
+    hidden: tuple[int, ...] = ()  # lines
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[str]], description: str) -> "Grid":
         return cls(pa.array(rows, pa.list_(TEXT)), np.arange(1, len(rows) + 1), None, description)
+
+    @classmethod
+    def from_columns(cls, columns: Sequence[pa.Array], lines: Indices, description: str) -> "Grid":
+        count, cells = len(columns[0]), pa.concat_arrays(columns)
+        if len(columns) > 1:
+            cells = cells.take(np.arange(len(cells)).reshape(-1, count).T.ravel())
+        offsets = np.arange(count + 1) * len(columns)
+        return cls(pa.LargeListArray.from_arrays(offsets, cells), lines, None, description)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -50,6 +59,13 @@ class Grid:
 
     def row(self, index: int) -> list[str]:
         return self.cells.slice(self._offsets[index], self.widths[index]).to_pylist()
+
+    def some_rows(self, rows: Indices) -> list[list[str]]:
+        widths = self.widths[rows]
+        ends = np.cumsum(widths)
+        places = np.arange(widths.sum()) + np.repeat(self._offsets[rows] - ends + widths, widths)
+        cells = self.cells.take(places).to_pylist()
+        return [cells[a:b] for a, b in zip((ends - widths).tolist(), ends.tolist(), strict=True)]
 
     def column(self, index: int, rows: Indices) -> pa.Array:
         absent = self.widths[rows] <= index

@@ -1,6 +1,8 @@
 """How much is read at most. docs/files.md states these limits."""
 
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from fiberld_core.errors import DataError
 
@@ -11,6 +13,7 @@ ARCHIVE_BYTES = 2000 * MEGABYTE
 ARCHIVE_FILES = 20_000
 LENGTHS = 20_000_000
 TABLE_CELLS = 100_000_000
+SHEET_CELLS = 20_000_000
 COLUMNS = 20_000
 
 
@@ -37,3 +40,13 @@ def refuse_large_zip(archive: zipfile.ZipFile, limit: int) -> None:
     """zipfile never yields more than an entry declares, so the declared sizes can be trusted."""
     refuse_over(len(archive.infolist()), ARCHIVE_FILES, "files")
     refuse_bytes_over(sum(entry.file_size for entry in archive.infolist()), limit, unpacked=True)
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise TooLarge(
+            "The file is too large for this computer's memory. Split it into parts."
+        ) from None

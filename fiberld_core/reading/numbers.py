@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +12,7 @@ from fiberld_core.arrays import Array, Mask
 from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.grid import TEXT, as_mask
-from fiberld_core.reading.options import DECIMALS
+from fiberld_core.reading.options import DECIMALS, UNITS_PER_MM
 
 _GAP = "[ \u00a0\u202f\u2009'’]"
 _UNITS = {"mm": "mm$", "µm": "[µμu]m$", "cm": "cm$", "pixels": "px$"}
@@ -22,6 +23,7 @@ _NUMBER = re.compile(
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 
+@lru_cache(2**14)
 def is_number(cell: str) -> bool:
     return len(cell) < 60 and bool(_NUMBER.fullmatch(cell.strip()))
 
@@ -30,6 +32,7 @@ def is_text(cell: str) -> bool:
     return cell.lower() not in vocabulary.MISSING and not is_number(cell)
 
 
+@lru_cache(2**14)
 def rough_value(cell: str) -> float:
     """Good enough to tell what a column is; `parse_numbers` does the real reading."""
     try:
@@ -103,11 +106,14 @@ def parse_numbers(
 ) -> Numbers:
     """`large` says whether values in the thousands are to be expected, if that is known."""
     missing = as_mask(pc.is_in(pc.utf8_lower(cells), pa.array(vocabulary.MISSING, TEXT)))
-    unit = None
     try:
         _cast(cells, ~missing)
+        unit = None
     except pa.ArrowInvalid:
-        cells, unit = _tidy(cells, ~missing)
+        tidied, units = _tidy(cells, ~missing)
+        if len(units) > 1:
+            return Numbers(_in_mm(cells, units, decimal, delimiter), missing, "mm")
+        cells, unit = tidied, next(iter(units), None)
         large = large if unit is None else unit == "µm"
     cells = _with_point(cells, decimal, large, delimiter)
     try:
@@ -118,13 +124,22 @@ def parse_numbers(
     return Numbers(values, missing, unit)
 
 
-def _tidy(cells: pa.Array, present: Mask) -> tuple[pa.Array, str | None]:
-    """Takes off digit-group gaps, Excel's apostrophe, and the unit that most cells carry."""
+def _in_mm(cells: pa.Array, units: list[str], decimal: str | None, delimiter: str | None) -> Array:
+    """Where units are mixed, a cell that states none of length cannot be read."""
+    values = np.full(len(cells), np.nan)
+    for unit in set(units) & set(UNITS_PER_MM):
+        own = _matches(cells, _UNITS[unit])
+        read = parse_numbers(cells.filter(own), decimal, None, delimiter)
+        values[own] = read.values / UNITS_PER_MM[unit]
+    return values
+
+
+def _tidy(cells: pa.Array, present: Mask) -> tuple[pa.Array, list[str]]:
+    """Takes off digit-group gaps, Excel's apostrophe, and the units that the cells carry."""
     odd = present & ~as_mask(pc.equal(pc.utf8_trim(cells, "0123456789.,"), ""))
     own = cells.filter(odd)
-    counts = {name: _matches(own, pattern).sum() for name, pattern in _UNITS.items()}
-    unit = max(counts, key=lambda name: counts[name])
-    own = pc.replace_substring_regex(own, rf"^'|\s*{_UNITS[unit]}", "")
+    units = [name for name, end in _UNITS.items() if _matches(own, rf"\d\s*{end}").any()]
+    own = pc.replace_substring_regex(own, rf"^'|{_UNIT}", "")
     own = pc.replace_substring_regex(own, rf"(\d){_GAP}(\d{{3}})", r"\1\2")
     own = pc.replace_substring(own, "−", "-")
-    return pc.replace_with_mask(cells, pa.array(odd), own), unit if counts[unit] else None
+    return pc.replace_with_mask(cells, pa.array(odd), own), units

@@ -1,189 +1,170 @@
-"""The one reader, for the dashboard and the command line."""
+"""The one reader: a plan is proposed, and then carried out without any guess."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from fiberld_core.arrays import Indices
-from fiberld_core.errors import DataError, Question
-from fiberld_core.reading import limits, rows
+from fiberld_core.errors import Question
+from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason, line_ranges
-from fiberld_core.reading.class_layout import ClassLayout, find_classes
-from fiberld_core.reading.classes import read_classes
 from fiberld_core.reading.cores import Core
-from fiberld_core.reading.grid import as_mask
-from fiberld_core.reading.layout import Layout, find_layout, group_column
-from fiberld_core.reading.numbers import parse_numbers
-from fiberld_core.reading.options import UNITS_PER_MM, ReadOptions
+from fiberld_core.reading.names import plain_name, quoted
+from fiberld_core.reading.options import ReadOptions
+from fiberld_core.reading.plan import Part, Plan, Role, TablePlan
+from fiberld_core.reading.proposing.sheets import propose
 from fiberld_core.reading.source import Source
-from fiberld_core.reading.table import Table
-from fiberld_core.reading.units import settle_unit, stated_unit, unit_beside, unless_pixels
+from fiberld_core.results.notes import note
+
+_UNLIKE = 2.5
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`whole` is every length in the table as one core, where they can be pooled."""
+    """`whole` is every length in the file as one core, where they can be pooled."""
 
     whole: Core | None
     cores: list[Core]
-    layout: str
-    unit: str
+    plan: Plan
+
+    @property
+    def layout(self) -> str:
+        return self.plan.tables[0].layout
+
+    @property
+    def unit(self) -> str:
+        return self.plan.tables[0].unit.name
 
     def core(self, name: str | None) -> Core:
         if name is None and self.whole:
             return self.whole
         for core in self.cores:
-            if core.name == name:
+            if name is not None and core.name == plain_name(str(name)):
                 return core
         doubt = "The table holds several cores" if name is None else f"There is no core “{name}”"
         raise Question(f"{doubt}. Choose one.", "core", [core.name for core in self.cores])
 
 
-def read(source: Source, options: ReadOptions, many: bool = False) -> Reading:
-    """With `many`, the table is expected to hold several cores."""
-    table = source.table(options)
-    reasons = rows.row_reasons(table)
-    if classes := find_classes(table, options, many):
-        return _read_classes(source, table, classes, reasons, options)
-    layout = find_layout(table, options, many)
-    whole, unit = _read_values(source, table, layout, reasons, options)
-    if layout.kind in ("rows", "columns"):
-        whole, cores = _split_wide(whole, table, layout, reasons)
-    else:
-        rows.mark_unlabelled_summary(whole.values, whole.reasons)
-        whole, cores = _split_long(whole, table, layout)
-    if len(cores) > 1:
-        empty = sum(not (core.reasons == Reason.USED).any() for core in cores)
-        remark = f"The table holds {len(cores):,} cores"
-        remark += f", of which {empty:,} are empty" if empty else ""
-        remark += "" if layout.group is None else f"; “{table.names[layout.group]}” names them"
-        pooled = len(cores) - empty if any(table.headings) or layout.group is not None else 1
-        whole = replace(whole, remarks=(*whole.remarks, f"{remark}."), pooled=pooled)
-    return Reading(whole, cores, layout.kind, unit)
-
-
-def _origin(source: Source, table: Table, columns: list[int]) -> tuple[str, ...]:
-    names = [f"“{table.names[index]}”" for index in columns]
+def _told(source: Source, plan: TablePlan) -> tuple[str, ...]:
+    """The plan in words."""
+    table, grid = plan.table, plan.table.grid
+    names = [f"“{table.names[index]}”" for index in plan.columns]
     where = f"column {names[0]}" if len(names) == 1 else f"columns {names[0]} to {names[-1]}"
-    remarks = [f"From {source.name}, {table.grid.description}, {where}."]
-    if len(table.lines_above):
-        remarks.append(f"Taken for titles above the data: {line_ranges(table.lines_above)}.")
-    return tuple(remarks)
+    why = "as chosen" if plan.why == "chosen" else f"because {plan.why}"
+    remarks = [f"From {source.name}, {grid.description}, {where}, {why}."]
+    above = np.append(table.above, table.under).astype(int)
+    if len(above):
+        remarks.append(f"Taken for titles and headings: {line_ranges(grid.lines[above])}.")
+    unused = [
+        name
+        for index, name in enumerate(table.names)
+        if index not in plan.roles and len(table.glances[index].numbers)
+    ]
+    if unused:
+        remarks.append(f"Columns of other numbers, not used: {quoted(unused)}.")
+    if (wider := grid.widths[table.rows] > len(table.names)).any():
+        remarks.append(f"Cells beside the table, not used: {line_ranges(table.lines[wider])}.")
+    return (*remarks, *plan.remarks, f"Lengths are in {plan.unit.name}, {plan.unit.why}.")
 
 
-def _read_values(
-    source: Source, table: Table, layout: Layout, row_reasons: Indices, options: ReadOptions
-) -> tuple[Core, str]:
-    """Column after column. In the wide layouts a blank cell is padding, and is marked empty."""
-    limits.refuse_over(len(table.rows) * len(layout.columns), limits.TABLE_CELLS, "cells")
-    cells = pa.concat_arrays([table.column(index) for index in layout.columns])
-    blank = as_mask(pc.equal(cells, ""))
-    limits.refuse_over((~blank).sum(), limits.LENGTHS, "lengths")
-    reasons = np.tile(row_reasons, len(layout.columns))
-    stated = stated_unit((table.headings[index] for index in layout.columns), options)
-    if len(layout.columns) == 1:
-        beside = unit_beside(table, layout.columns[0], (reasons == Reason.USED) & ~blank)
-        stated = stated or unless_pixels(beside)
-    large = None if stated is None else stated == "µm"
-    # A summary row may be written in another way than the cells, and must not decide anything.
-    cells = pc.if_else(reasons == Reason.USED, cells, "")
-    numbers = parse_numbers(cells, options.decimal, large, table.grid.delimiter)
-    unread = (reasons == Reason.USED) & np.isnan(numbers.values)
-    reasons[unread] = np.where(numbers.missing[unread], Reason.MISSING, Reason.NOT_A_NUMBER)
-    wide = layout.kind in ("rows", "columns")
-    if wide:
-        reasons[blank] = Reason.EMPTY
-    unit, unit_remark = settle_unit(stated or unless_pixels(numbers.unit), numbers.values, options)
-    values = numbers.values / UNITS_PER_MM[unit]
-    lines = np.tile(table.lines.astype(np.int32), len(layout.columns))
-    remarks = (*_origin(source, table, layout.columns), unit_remark)
-    return Core(source.stem, values, lines, reasons, "values" if wide else "rows", remarks), unit
+def _core(everything: Core, plan: TablePlan, part: Part) -> Core:
+    if part.problem:
+        return replace(Core.unreadable(part.name, part.problem), traits=part.traits)
+    places = part.places
+    if not isinstance(places, slice) and everything.counted == "values":
+        places = places[everything.reasons[places] != Reason.EMPTY]  # padding
+    core = everything.part(part.name, places, part.traits)
+    if part.edges is None:
+        return core
+    lower, upper = (np.round(edge / plan.unit.per_mm, 10) for edge in part.edges)
+    return replace(core, edges=(lower, upper), remarks=(*core.remarks, *part.remarks))
 
 
-def _split_long(whole: Core, table: Table, layout: Layout) -> tuple[Core, list[Core]]:
-    if layout.group is None:
-        traits, _ = rows.traits(
-            table, layout.columns, [np.flatnonzero(whole.reasons == Reason.USED)]
+def _carried_out(plan: TablePlan, remarks: tuple[str, ...]) -> tuple[Core, list[Core]]:
+    """All of a table's lengths, and its cores."""
+    is_wide = plan.layout in ("rows", "columns")
+    values = plan.numbers.ravel() / (1.0 if plan.layout == "classes" else plan.unit.per_mm)
+    lines = np.tile(plan.table.lines.astype(np.int32), len(plan.columns))
+    counted = "values" if is_wide else "rows"
+    whole = Core("", values, lines, plan.reasons.ravel(), counted, remarks, doubts=plan.doubts)
+    cores = [_core(whole, plan, part) for part in plan.parts]
+    if is_wide:
+        places = np.arange(len(values)).reshape(plan.numbers.shape)
+        whole = _core(
+            whole, plan, Part("", (places.T if plan.layout == "rows" else places).ravel())
         )
-        whole = replace(whole, traits=traits[0])
-        return whole, [whole]
-    members = rows.groups(table, layout.group, whole.reasons)
-    traits, remarks = rows.traits(table, [*layout.columns, layout.group], list(members.values()))
-    whole = replace(whole, remarks=(*whole.remarks, *remarks))
-    return whole, [
-        whole.part(*item, own) for item, own in zip(members.items(), traits, strict=True)
-    ]
+    return whole if len(cores) != 1 or is_wide or plan.layout == "long" else cores[0], cores
 
 
-def _split_wide(
-    whole: Core, table: Table, layout: Layout, row_reasons: Indices
-) -> tuple[Core, list[Core]]:
-    places = np.arange(len(whole.values)).reshape(len(layout.columns), -1)
-    if layout.kind == "columns":
-        members = {
-            table.names[index]: own for index, own in zip(layout.columns, places, strict=True)
-        }
-        traits: list[dict[str, str]] = [{} for _ in members]
-    else:
-        if layout.group is None:
-            filled = np.flatnonzero(~np.isin(row_reasons, [Reason.EMPTY, Reason.SUMMARY]))
-            own_rows = {f"Line {table.lines[row]}": np.array([row]) for row in filled}
-        else:
-            own_rows = rows.groups(table, layout.group, row_reasons)
-        taken = [*layout.columns, *([] if layout.group is None else [layout.group])]
-        traits, _ = rows.traits(table, taken, list(own_rows.values()))
-        members = {name: places[:, own].T.ravel() for name, own in own_rows.items()}
-        places = places.T
-    filled_in = whole.reasons != Reason.EMPTY
-    cores = [
-        whole.part(name, own[filled_in[own]], own_traits)
-        for (name, own), own_traits in zip(members.items(), traits, strict=True)
-    ]
-    return whole.part(whole.name, places.ravel()[filled_in[places.ravel()]], {}), cores
-
-
-def _read_classes(
-    source: Source, table: Table, layout: ClassLayout, reasons: Indices, options: ReadOptions
-) -> Reading:
-    if (reasons == Reason.IRREGULAR).any():
-        where = line_ranges(table.lines[reasons == Reason.IRREGULAR])
-        raise DataError(f"There are too many or too few values on {where}. Correct the table.")
-    taken = [*layout.edges, *layout.counts]
-    group = group_column(table, taken, options, eager=False)
-    members: dict[str, Indices] = {source.stem: np.flatnonzero(reasons == Reason.USED)}
-    if group is not None:
-        members, taken = rows.groups(table, group, reasons), [*taken, group]
-    traits, _ = rows.traits(table, taken, list(members.values()))
-    cores, unit, alone = [], options.unit or "mm", len(members) == len(layout.counts) == 1
-    for (name, own_rows), own_traits in zip(members.items(), traits, strict=True):
-        for column in layout.counts:
-            label = name
-            if len(layout.counts) > 1:
-                label = table.names[column] if group is None else f"{name} {table.names[column]}"
-            try:
-                core, unit = read_classes(table, layout.edges, column, own_rows, label, options)
-            except DataError as error:
-                if alone or isinstance(error, Question):
-                    raise
-                core = Core.unreadable(label, str(error))
-            remarks = (*_origin(source, table, [column]), *core.remarks)
-            cores.append(replace(core, remarks=remarks, traits=own_traits))
-    if alone:
-        cores = [_with_other_rows(cores[0], table, reasons)]
-    return Reading(cores[0] if alone else None, cores, "classes", unit)
-
-
-def _with_other_rows(core: Core, table: Table, reasons: Indices) -> Core:
-    """Empty rows and totals belong in the account too."""
-    other = reasons != Reason.USED
-    zeros = np.zeros(np.count_nonzero(other))
-    lower, upper = core.edges or (zeros, zeros)
-    return replace(
-        core,
-        values=np.append(core.values, zeros),
-        lines=np.append(core.lines, table.lines[other]),
-        reasons=np.append(core.reasons, reasons[other]),
-        edges=(np.append(lower, zeros), np.append(upper, zeros)),
+def _joined(cores: list[Core]) -> Core:
+    if len(cores) == 1:
+        return cores[0]
+    values, lines, reasons = (
+        np.concatenate([getattr(core, name) for core in cores])
+        for name in ("values", "lines", "reasons")
     )
+    doubts = tuple(dict.fromkeys(doubt for core in cores for doubt in core.doubts))
+    return replace(cores[0], values=values, lines=lines, reasons=reasons, doubts=doubts)
+
+
+def _named(found: list[tuple[TablePlan, Core]], stem: str) -> list[Core]:
+    """A sheet or a title names its core, or tells apart cores of the same name."""
+    repeats = Counter(core.name for _, core in found)
+    titles = Counter(plan.table.title for plan in {plan: None for plan, _ in found})
+    same: dict[str, list[Core]] = {}
+    for plan, core in found:
+        title = plan.table.title
+        sheet = plan.sheet if not title or titles[title] > 1 else ""
+        place = f"{sheet} {title}".strip()
+        name = (
+            core.name if core.name and repeats[core.name] == 1 else f"{place} {core.name}".strip()
+        )
+        if core.name and place:
+            core = replace(core, traits={"Sheet" if plan.sheet else "Title": place, **core.traits})
+        name = name or stem
+        while core.edges and name in same:
+            name += "′"
+        same.setdefault(name, []).append(core)
+    return [replace(_joined(cores), name=name) for name, cores in same.items()]
+
+
+def _pooled(whole: Core, cores: list[Core], plan: Plan) -> Core:
+    first = plan.tables[0]
+    lengths = {core.name: core.values[core.reasons == Reason.USED] for core in cores}
+    empty = sum(not len(own) for own in lengths.values())
+    names = [first.table.names[i] for i, role in first.roles.items() if role is Role.NAME]
+    remark = f"The table holds {len(cores):,} cores"
+    remark += f", of which {empty:,} are empty" if empty else ""
+    remark += f"; {quoted(names)} name{'s' * (len(names) == 1)} them" if names else ""
+    whole = replace(whole, remarks=(*whole.remarks, f"{remark}."), traits={})
+    if not first.named and len(plan.tables) == 1:
+        return whole
+    sizes = sorted((np.quantile(own, 0.75), name) for name, own in lengths.items() if len(own) > 4)
+    if len(sizes) in range(2, 6) and sizes[-1][0] > _UNLIKE * sizes[0][0] > 0:
+        (low, short), (high, long) = sizes[0], sizes[-1]
+        unlike = note("unlike_parts", long=long, short=short, ratio=high / low)
+        whole = replace(whole, doubts=(*whole.doubts, unlike))
+    return replace(whole, pooled=len(cores) - empty)
+
+
+def carry_out(source: Source, plan: Plan) -> Reading:
+    wholes, found = [], []
+    for table in plan.tables:
+        whole, cores = _carried_out(table, (*_told(source, table), *plan.remarks))
+        wholes.append(whole)
+        found += [(table, core) for core in cores]
+    cores = _named(found, source.stem)
+    if any(table.layout == "classes" for table in plan.tables):
+        return Reading(cores[0] if len(cores) == 1 else None, cores, plan)
+    whole = replace(_joined(wholes), name=source.stem)
+    return Reading(_pooled(whole, cores, plan) if len(cores) > 1 else whole, cores, plan)
+
+
+def read(source: Source, options: ReadOptions, many: bool = False) -> Reading:
+    """With `many`, the file is expected to hold several cores."""
+    with limits.within_memory():
+        found = carry_out(source, propose(source, options, many))
+    if not (given := options.given()):
+        return found
+    whole = found.whole and replace(found.whole, options=given)
+    return Reading(whole, [replace(core, options=given) for core in found.cores], found.plan)

@@ -1,16 +1,16 @@
 """A file of any supported kind, recognised by its content and not by its name."""
 
-import unicodedata
 from pathlib import Path, PurePosixPath
 
 from fiberld_core.errors import DataError, Question
-from fiberld_core.reading import limits, vocabulary
-from fiberld_core.reading.decoding import decode
-from fiberld_core.reading.delimited import split_text
-from fiberld_core.reading.options import ReadOptions
-from fiberld_core.reading.r_data import RData, decompressed, is_r_data
-from fiberld_core.reading.table import Table, find_table
-from fiberld_core.reading.workbooks import Workbook
+from fiberld_core.reading import limits
+from fiberld_core.reading.formats.decoding import decode
+from fiberld_core.reading.formats.delimited import split_text
+from fiberld_core.reading.formats.markup import is_markup, markup_grid
+from fiberld_core.reading.formats.r_data import RData, decompressed, is_r_data
+from fiberld_core.reading.formats.workbooks import OldWorkbook, ZippedWorkbook
+from fiberld_core.reading.grid import Grid
+from fiberld_core.reading.names import plain_name
 
 SUFFIXES = ("csv", "tsv", "txt", "dat", "prn", "xlsx", "xlsm", "xls", "ods", "rda", "rdata", "rds")
 
@@ -24,51 +24,50 @@ def file_bytes(path: Path, limit: int | None = None) -> bytes:
 
 
 class Source:
+    """A text file has no `sheets`."""
+
     def __init__(self, name: str, content: bytes) -> None:
         limits.refuse_bytes_over(len(content), limits.FILE_BYTES)
-        self.name, self.stem = name, unicodedata.normalize("NFC", PurePosixPath(name).stem)
+        self.name, self.stem = name, plain_name(PurePosixPath(name).stem)
         self._content = content = decompressed(content)
-        self._book: Workbook | RData | None = None
-        if content.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")):
-            self._book = Workbook(content)
+        self._book: ZippedWorkbook | OldWorkbook | RData | None = None
+        if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            self._book = ZippedWorkbook(content)
+        elif content.startswith(b"\xd0\xcf\x11\xe0"):
+            self._book = OldWorkbook(content)
         elif is_r_data(content):
             self._book = RData(content)
         self.sheets = self._book.sheets if self._book else []
-        self._latest: tuple[object, Table] | None = None
+        self.hidden = self._book.hidden if self._book else []
+        self._latest: tuple[object, Grid] | None = None
 
     @classmethod
     def at(cls, path: Path) -> "Source":
         return cls(path.name, file_bytes(path))
 
-    def table(self, options: ReadOptions) -> Table:
-        """The last table is kept, so that choosing another column does not read the file again."""
-        key = (options.sheet, options.encoding, options.header_line)
+    @property
+    def visible(self) -> list[str]:
+        return [sheet for sheet in self.sheets if sheet not in self.hidden] or self.sheets
+
+    def sheet_called(self, wanted: str) -> str:
+        """By its name or its 1-based number."""
+        for sheet in self.sheets:
+            if plain_name(sheet) == plain_name(wanted):
+                return sheet
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(self.sheets):
+            return self.sheets[int(wanted) - 1]
+        raise Question(f"There is no sheet “{wanted}”. Choose one.", "sheet", self.sheets)
+
+    def grid(self, sheet: str | None = None, encoding: str | None = None) -> Grid:
+        """The last grid is kept, so that choosing another column does not read the file again."""
+        if self._book and not self.sheets:
+            raise DataError("This workbook has no sheet. Check the file.")
+        key = (sheet or self.visible[0]) if self._book else encoding
         if self._latest is None or self._latest[0] != key:
-            self._latest = key, self._read_table(options)
+            with limits.within_memory():
+                self._latest = key, self._book.grid(key or "") if self._book else self._text(key)
         return self._latest[1]
 
-    def _read_table(self, options: ReadOptions) -> Table:
-        if self._book is None:
-            grid = split_text(*decode(self._content, options.encoding))
-            return find_table(grid, options.header_line)
-        sheets, wanted = self.sheets, options.sheet
-        if wanted is not None and wanted not in sheets:
-            if not (wanted.isdecimal() and 1 <= int(wanted) <= len(sheets)):
-                raise Question(f"There is no sheet “{wanted}”. Choose one.", "sheet", sheets)
-            wanted = sheets[int(wanted) - 1]
-        if wanted is not None or len(sheets) == 1:
-            return find_table(self._book.grid(wanted or sheets[0]), options.header_line)
-        tables = {}
-        for sheet in sheets:
-            try:
-                tables[sheet] = find_table(self._book.grid(sheet), options.header_line)
-            except DataError:
-                continue  # a sheet of notes or charts
-        if not tables:
-            raise DataError("No sheet of this workbook holds numbers. Check the file.")
-        named = [sheet for sheet in tables if vocabulary.is_length(sheet)]
-        headed = [s for s in tables if any(map(vocabulary.is_length, tables[s].names))]
-        for choices in (list(tables), named, headed):
-            if len(choices) == 1:
-                return tables[choices[0]]
-        raise Question("Several sheets hold numbers. Choose one.", "sheet", list(tables))
+    def _text(self, encoding: str | None) -> Grid:
+        text, name = decode(self._content, encoding)
+        return markup_grid(text) if is_markup(text) else split_text(text, name)

@@ -1,7 +1,8 @@
-"""What the words in a header mean."""
+"""What the words in a header mean. They only break ties that a table's structure leaves."""
 
 import re
 import unicodedata
+from functools import lru_cache
 
 MISSING = (
     "",
@@ -55,11 +56,26 @@ _LENGTH = re.compile(
     r"length|lenght|lange\b|laenge|langd|lengd|længd|longueur|longitud|lunghezza|pituus|lengte"
     r"|comprimento|длина|\b(len|l|lc|fl|contour)\b"
 )
-_OTHER_QUANTITY = re.compile(
-    r"width|breite|bredd|largeur|thick|diam|angle|curl|kink|perim|coarse|circ|fibrill|height|wall"
-    r"|ratio|density|weight|\b(area|mean|min|max|sd|median|time|date|age|ring|year|slice|ch)\b"
+_OTHER_MEASURE = re.compile(
+    r"width|breite|bredd|largeur|largura|ancho|leveys|thick|diam|angle|curl|kink|perim|coarse|circ"
+    r"|fibrill|wall|ratio|density|weight|elevation|altitude|\b(area|dbh|lumen)\b"
     r"|\b(remark|comment|note)s?\b"
 )
+# These head other numbers, but can also be part of a core's name.
+_OTHER_OR_NAME = re.compile(r"height|\b(mean|min|max|sd|median|time|date|age|ring|year|slice|ch)\b")
+_OTHER_CELLS = re.compile(
+    r"vessel|gefa(ss|ß)|vaisseau|parench|shive|putkilo|\b(vasos?|karl|rays?|vl)\b"
+)
+_FIBERS = re.compile(r"fib(er|re|ra)|faser|tra(ch|k|qu)eid|kuitu|волок")
+_FINES = re.compile(r"\b(fines?|finos?)\b|feinst|finmat|hieno")
+_PROJECTED = re.compile(r"proj[ei]|end to end|\b(lp|chord)\b")
+_PLAIN_LENGTH = re.compile(r"cells?|contour|true|total|of|in|the|arc|cent(er|re)|line|\d+")
+_PART_OF_CORE = re.compile(
+    r"image|photo|foto|bild|picture|slide|frame|operator|observer|\b(img|field|slice|ch|time|date"
+    r"|datum|file|source|run|rep|replicate|user|unit|page|roi|status|quality|flag)\b"
+)
+_PLACE_IN_TREE = re.compile(r"\b(ring|height|position|side|direction|radius|age|year|dis[ck])\b")
+_DIVISIONS = re.compile(r"eyepiece|o[ck]ular|graticule|teilstrich|\b(div|divisions?|skt|ticks)\b")
 _SERIAL = re.compile(r"\b(id|no|nr|num|number|index|idx|row|obs|particle|unnamed|n)\b|^$")
 # The earlier a word stands, the likelier it names the core.
 _CORE_WORDS = (
@@ -79,10 +95,11 @@ _CORE_WORDS = (
 )
 _TRAIT = re.compile(r"\b(family|site|block|plot|clone|provenance|stand|species|trial|rep)\b")
 _UNITS = {
-    "µm": re.compile(r"\b(μm|um|microns?|micromet(er|re)s?|mikrometer)\b"),
-    "mm": re.compile(r"\b(mm|millimet(er|re)s?)\b"),
-    "cm": re.compile(r"\bcm\b"),
-    "pixels": re.compile(r"\b(px|pixels?)\b"),
+    "µm": re.compile(r"\b(μm|um|мкм|mi[ck]rons?|mi[ck]romet(er|r)\w*)\b"),
+    "mm": re.compile(r"\b(mm|мм|mill?imet(er|r)\w*)\b"),
+    "cm": re.compile(r"\b(cm|см|[cz]entimet(er|r)\w*)\b"),
+    "pixels": re.compile(r"\b(px|pi(x|ks)el\w*|пиксел\w*)\b"),
+    "eyepiece divisions": _DIVISIONS,
 }
 _ANY_UNIT = re.compile(
     r"[(\[]?(in )?([μumnc]?m[²³23]?|microns?|%|°|deg(rees?)?|px|pixels?|pcs|1|-|#|mg/m)?[)\]]?"
@@ -90,7 +107,9 @@ _ANY_UNIT = re.compile(
 _COUNT = re.compile(r"\b(counts?|freq|frequency|anzahl|antal|haufigkeit|effectif)\b")
 _MAYBE_COUNT = re.compile(r"\b(n|number|cells|fib(er|re)s|particles)\b")
 _PERCENT = re.compile(r"%|\b(percent(age)?|pct|share|proportion|fraction|relative|rel|anteil)\b")
-_WEIGHTED = re.compile(r"weight|gewichtet|viktad|\b(lw|ww|mass|volume)\b")
+_WEIGHTED = re.compile(
+    r"weight|gewichtet|viktad|vektet|painotettu|ponder|взвеш|\b(lw|ww|mass|volume)\b"
+)
 _POSITIONS = {
     "midpoint": re.compile(r"\bmid|\bcent(er|re)\b|mitte"),
     "lower": re.compile(r"\b(lower|low|from|min|start|left|von)\b"),
@@ -98,6 +117,7 @@ _POSITIONS = {
 }
 
 
+@lru_cache(4096)
 def words(name: str) -> str:
     """Lower case and without accents; camelCase and snake_case become separate words."""
     spaced = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).lower()
@@ -114,7 +134,43 @@ def _is_id(name: str) -> bool:
 
 
 def is_other_quantity(name: str) -> bool:
-    return bool(_OTHER_QUANTITY.search(words(name)))
+    return is_other_measure(name) or bool(_OTHER_OR_NAME.search(words(name)))
+
+
+def is_other_measure(name: str) -> bool:
+    return bool(_OTHER_MEASURE.search(words(name)))
+
+
+def is_other_cell(name: str) -> bool:
+    return bool(_OTHER_CELLS.search(words(name)))
+
+
+def is_fiber(name: str) -> bool:
+    return bool(_FIBERS.search(words(name)))
+
+
+def is_fines(name: str) -> bool:
+    return bool(_FINES.search(words(name)))
+
+
+def is_projected(name: str) -> bool:
+    return bool(_PROJECTED.search(words(name)))
+
+
+def is_plain_length(name: str) -> bool:
+    """Without a further word, which might make it the length of something else."""
+    known = (is_length, is_fiber, unit_in, _PLAIN_LENGTH.fullmatch)
+    only_known = all(any(test(word) for test in known) for word in words(name).split())
+    return only_known and not is_other_cell(name)
+
+
+def is_part_of_core(name: str) -> bool:
+    """What changes while one core is measured, such as the image."""
+    return bool(_PART_OF_CORE.search(words(name)))
+
+
+def is_place_in_tree(name: str) -> bool:
+    return bool(_PLACE_IN_TREE.search(words(name)))
 
 
 def is_identifier(name: str) -> bool:
@@ -124,7 +180,7 @@ def is_identifier(name: str) -> bool:
 
 
 def core_rank(name: str) -> int | None:
-    own = words(name).split()
+    own = [re.sub(r"(?<=...)(id|no|nr)$", "", word) for word in words(name).split()]
     if is_trait(name) or (own != ["id"] and not set(own) & set(_CORE_WORDS[:-1])):
         return None
     return next(rank for rank, word in enumerate(_CORE_WORDS) if word in own)
@@ -159,6 +215,12 @@ def is_weighted(name: str) -> bool:
     return bool(_WEIGHTED.search(words(name))) and not re.search(
         "unweight|number weight", words(name)
     )
+
+
+def is_length_weighted(name: str) -> bool:
+    by_length = _LENGTH.search(words(name)) or re.search(r"\blw\b|langen", words(name))
+    by_mass = re.search(r"weight weight|length length|\b(ww|mass|volume)\b", words(name))
+    return is_weighted(name) and bool(by_length) and not by_mass
 
 
 def is_cumulative(name: str) -> bool:

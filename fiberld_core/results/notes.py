@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 LEVELS = ("failed", "caution", "info")
 # The notes that say which cells were fitted.
-ABOUT_THE_CELLS = ("rows_left_out", "under_limit", "pooled")
+ABOUT_THE_CELLS = ("rows_left_out", "under_limit", "pooled", "unit_guessed", "weighted_classes")
 WITH_THE_VERDICT = ("harmless_misfit", "assumed")
 PART_WORDS = {
     "fines": "fines",
@@ -113,7 +113,7 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "likelier_otherwise": (
         "caution",
-        "The lengths are clearly likelier with {words}, which gives another answer.",
+        "The lengths speak for {words}, which gives another answer.",
         "Adopt the alternative if it is true of your sample.",
     ),
     "stray_length": (
@@ -217,6 +217,32 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "caution",
         "Left out as not under {limit}: {count:,} of the lengths.",
         "No cell in the sample can be that long: check its size.",
+    ),
+    "unit_guessed": (
+        "info",
+        "The file states no unit, and {unit} was guessed from the size of the lengths.",
+        "If they are {other}, give the unit or the scale.",
+    ),
+    "projected_length": (
+        "caution",
+        "“{column}” is the straight distance between a cell's ends, which is too short for a "
+        "curled fiber: by 16 % in one analyser's export.",
+        "Use the contour length.",
+    ),
+    "row_per_tree": (
+        "caution",
+        "Each row has another “{column}”, so these may be the means of trees and not cells.",
+        "Use the lengths of single cells.",
+    ),
+    "weighted_classes": (
+        "info",
+        "The classes are length-weighted, and were turned back into numbers of cells{rough}.",
+        "",
+    ),
+    "unlike_parts": (
+        "caution",
+        "“{long}” is {ratio:.1f} times as long as “{short}”, yet both were fitted as one core.",
+        "Choose one of them.",
     ),
     "pooled": (
         "info",

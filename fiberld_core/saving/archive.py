@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason
 from fiberld_core.reading.cores import Core, sample_of
+from fiberld_core.reading.options import ReadOptions
 from fiberld_core.saving.migrations import VERSION, migrated
-from fiberld_core.saving.records import Record, restored, result_record
+from fiberld_core.saving.records import Record, restored, restored_note, result_record
 from fiberld_core.trial.outcomes import NOT_RUN, Outcome, Trial, Unfitted
 from fiberld_core.version import __version__
 
@@ -38,6 +40,8 @@ def _core_record(outcome: Outcome) -> Record:
         "traits": dict(core.traits),
         "pooled": core.pooled,
         "problem": core.problem,
+        "doubts": [asdict(doubt) for doubt in core.doubts],
+        "options": dict(core.options),
         "classes": core.edges
         and [[None if np.isinf(edge) else edge for edge in side.tolist()] for side in core.edges],
     }
@@ -88,6 +92,8 @@ def _outcome(record: Record, arrays: dict[str, Any], settings: Settings) -> Outc
         edges=edges,
         pooled=whole_number("pooled", record["pooled"]),
         problem=record["problem"],
+        doubts=tuple(map(restored_note, record["doubts"])),
+        options=ReadOptions(**record["options"]).given(),
     )
     if record["result"] is None:
         status = one_of("status", record["status"], ("failed", NOT_RUN))

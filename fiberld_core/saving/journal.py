@@ -38,7 +38,9 @@ class Journal:
                 continue  # cut short by the kill; that core is fitted again
 
     def _key(self, core: Core) -> str:
-        digest = hashlib.sha256(self._setup + json.dumps(core.name).encode())
+        digest = hashlib.sha256(
+            self._setup + json.dumps([core.name, *map(str, core.doubts)]).encode()
+        )
         for array in (core.values, core.reasons, core.lines, *(core.edges or ())):
             digest.update(array.tobytes())
         return digest.hexdigest()

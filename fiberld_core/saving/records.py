@@ -52,7 +52,7 @@ def _estimates(record: Mapping[str, Any], names: list[str]) -> dict[str, Estimat
     return {one_of("A name", key, names): Estimate(**_numbers(own)) for key, own in record.items()}
 
 
-def _note(item: Mapping[str, Any]) -> Note:
+def restored_note(item: Mapping[str, Any]) -> Note:
     level = one_of("A level", item["level"], LEVELS)
     return Note(str(item["code"]), level, str(item["message"]), str(item["remedy"]))
 
@@ -93,7 +93,7 @@ def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> 
         tree=tree,
         raw=RawFigures(**{key: math.nan if own is None else own for key, own in raw.items()}),
         goodness=record["goodness"] and GoodnessOfFit(**record["goodness"]),
-        notes=tuple(map(_note, record["notes"])),
+        notes=tuple(map(restored_note, record["notes"])),
         internals=Internals(
             sample.lengths,
             theta,

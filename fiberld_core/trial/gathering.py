@@ -1,29 +1,25 @@
-"""The cores of a trial, from files, zips and folders."""
+"""The cores of a trial, from its files."""
 
-import io
-import zipfile
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 from fiberld_core.errors import DataError, Question
-from fiberld_core.reading import limits
 from fiberld_core.reading.cores import Core
+from fiberld_core.reading.names import listed, plain_name
 from fiberld_core.reading.options import ReadOptions
+from fiberld_core.reading.own_outputs import is_own_output
 from fiberld_core.reading.reader import read
-from fiberld_core.reading.source import Source, file_bytes
-from fiberld_core.reading.workbooks import damaged_as, is_zipped_workbook
+from fiberld_core.reading.source import Source
+from fiberld_core.trial.files import File
 from fiberld_core.trial.outcomes import Trial, counted_cores
+from fiberld_core.trial.traits import describes, join_traits
 
-_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
-
-
-@dataclass(frozen=True)
-class File:
-    name: str
-    content: Callable[[], bytes]
+_DOCUMENTS = (".md", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".r", ".py")
+_MOST_ODD_FILES = 30
 
 
 @dataclass(frozen=True)
@@ -44,53 +40,6 @@ class Gathered:
         return f"{counted_cores(len(self.cores))} found."
 
 
-def _is_clutter(name: str) -> bool:
-    parts = PurePosixPath(name).parts
-    return any(part.startswith((".", "~$")) or part.lower() in _SYSTEM_FILES for part in parts)
-
-
-def _member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
-    limits.refuse_bytes_over(entry.file_size, limits.FILE_BYTES, unpacked=True)
-    with damaged_as("a file in a zip"):
-        return archive.read(entry)
-
-
-def unpacked(name: str, content: bytes) -> list[File]:
-    """The files in a zip, or else the file itself. Nothing is written to disk."""
-    if content.startswith(b"PK") and zipfile.is_zipfile(io.BytesIO(content)):
-        with damaged_as("a zip"):
-            archive = zipfile.ZipFile(io.BytesIO(content))
-        if not is_zipped_workbook(archive):
-            limits.refuse_large_zip(archive, limits.ARCHIVE_BYTES)
-            entries = sorted(archive.infolist(), key=lambda entry: entry.filename)
-            return [
-                File(entry.filename, partial(_member, archive, entry))
-                for entry in entries
-                if not entry.is_dir() and not _is_clutter(entry.filename)
-            ]
-    return [File(name, lambda: content)]
-
-
-def paths_at(paths: Iterable[Path]) -> Iterator[tuple[str, Path]]:
-    """Each file with its name in the trial. Folders are searched to any depth."""
-    for path in paths:
-        if not path.exists():
-            raise DataError(f"{path} does not exist. Check the path.")
-        found = {path.name: path}
-        if path.is_dir():
-            inside = {own.relative_to(path).as_posix(): own for own in path.rglob("*")}
-            found = {name: inside[name] for name in sorted(inside) if not _is_clutter(name)}
-        yield from ((name, own) for name, own in found.items() if not own.is_dir())
-
-
-def files_at(paths: Iterable[tuple[str, Path]]) -> Iterator[File]:
-    for name, path in paths:
-        if path.suffix.lower() == ".zip":
-            yield from unpacked(name, file_bytes(path, limits.ARCHIVE_BYTES))
-        else:
-            yield File(name, partial(file_bytes, path))
-
-
 def _distinctly_named(found: list[tuple[str, Core]]) -> list[Core]:
     repeats, seen = Counter(core.name for _, core in found), set[str]()
     cores = []
@@ -107,28 +56,90 @@ def _distinctly_named(found: list[tuple[str, Core]]) -> list[Core]:
     return cores
 
 
-def gather(files: Sequence[File], options: ReadOptions, saved: Trial | None = None) -> Gathered:
+def _is_document(file: File) -> bool:
+    """A README or the like. A damaged core has numbers, or no sentences."""
+    path, content = PurePosixPath(file.name.lower()), file.content()
+    if path.suffix in _DOCUMENTS or re.search(r"read.?me|licen[sc]e", path.stem):
+        return True
+    text = content[:5000].decode(errors="replace")
+    words, numbers = re.findall(r"[^\W\d]{2,}[ .]", text), re.findall(r"\d+", text)
+    is_prose = "\0" not in text and len(words) >= max(5, 2 * len(numbers))
+    return is_prose or is_own_output(content)
+
+
+@dataclass(frozen=True)
+class FileReading:
+    """What one file gave: cores, or an error."""
+
+    cores: list[Core]
+    unit: str = ""
+    headings: tuple[str, ...] | None = None
+    remarks: tuple[str, ...] = ()
+    error: DataError | None = None
+
+
+def read_file(file: File, options: ReadOptions) -> FileReading:
+    try:
+        reading = read(Source(file.name, file.content()), file.options or options, many=True)
+    except DataError as error:
+        name = plain_name(PurePosixPath(file.name).stem)
+        return FileReading([Core.unreadable(name, str(error))], error=error.with_traceback(None))
+    headings = tuple(reading.plan.tables[0].table.headings)
+    return FileReading(
+        reading.cores, reading.unit, headings, (reading.whole or reading.cores[0]).remarks
+    )
+
+
+def _set_aside(found: dict[File, FileReading]) -> tuple[list[Source], list[str]]:
+    """Takes out the files that hold no cores: tables that describe them, and documents."""
+    usual = Counter(own.headings for own in found.values() if not own.error).most_common(1)
+    odd = [
+        file
+        for file, own in found.items()
+        if own.error or usual[0][1] == 1 or own.headings != usual[0][0]
+    ]
+    tables, documents = [], []
+    for file in sorted(odd, key=lambda file: not found[file].error)[:_MOST_ODD_FILES]:
+        names = {
+            core.name for other, own in found.items() if other is not file for core in own.cores
+        }
+        with suppress(DataError):
+            if usual and sum(core.count for core in found[file].cores) < 10 and _is_document(file):
+                documents.append(file.name)
+                del found[file]
+            elif describes(source := Source(file.name, file.content()), names):
+                tables.append(source)
+                del found[file]
+    return tables, [f"Passed over, as they hold no lengths: {listed(documents)}."] * bool(documents)
+
+
+def gather(
+    files: Sequence[File],
+    options: ReadOptions,
+    saved: Trial | None = None,
+    reader: Callable[[File, ReadOptions], FileReading] = read_file,
+) -> Gathered:
     """The cores of `saved` come first. A file that cannot be read becomes a core that says why."""
     if not files and not saved:
         raise DataError("There are no files to read. Choose files that hold lengths.")
-    found = [("saved", outcome.core) for outcome in saved.outcomes] if saved else []
-    doubt, units = None, Counter[str]()
-    remarks: tuple[str, ...] = ()
-    for file in files:
-        try:
-            # Beside other files, further columns are more likely other measures than cores.
-            reading = read(Source(file.name, file.content()), options, many=len(files) == 1)
-        except DataError as error:
-            if isinstance(error, Question):
-                doubt = doubt or (file, error)
-            found.append((file.name, Core.unreadable(PurePosixPath(file.name).stem, str(error))))
-            continue
-        units[reading.unit] += 1
-        found += [(file.name, core) for core in reading.cores]
-        if len(files) == 1:
-            remarks = (reading.whole or reading.cores[0]).remarks
-    if len(files) > 1:
+    found = {file: reader(file, options) for file in files}
+    tables, remarks = _set_aside(found) if len(files) > 1 else ([], [])
+    units = Counter(own.unit for own in found.values() if not own.error)
+    if len(found) == 1:
+        remarks = [*next(iter(found.values())).remarks, *remarks]
+    elif found:
         counts = ", ".join(f"{count:,} in {unit}" for unit, count in units.items())
-        remarks = (f"Of {len(files):,} files, these could be read: {counts or 'none'}.",)
-    remarks = (*saved.remarks, *remarks) if saved else remarks
-    return Gathered(_distinctly_named(found), remarks, doubt, units.total())
+        remarks.insert(0, f"Of {len(found):,} files, these could be read: {counts or 'none'}.")
+        if several := [file.name for file, own in found.items() if len(own.cores) > 1]:
+            remarks.append(f"These hold several cores: {listed(several)}.")
+    named = [("saved", outcome.core) for outcome in saved.outcomes] if saved else []
+    named += [(file.name, core) for file, own in found.items() for core in own.cores]
+    cores = _distinctly_named(named)
+    for table in tables:
+        with suppress(DataError):  # names that had to be made distinct no longer match
+            cores, joined = join_traits(cores, table)
+            remarks += joined
+    asked = ((file, own.error) for file, own in found.items() if isinstance(own.error, Question))
+    return Gathered(
+        cores, (*(saved.remarks if saved else ()), *remarks), next(asked, None), units.total()
+    )

@@ -11,10 +11,18 @@ def trial_snippet(trial: Trial) -> str:
     forms = sorted({from_table("rows", own.sample.lengths) for own in fitted})
     lengths = " if rows['count'].notna().all() else ".join(forms)
     fits = call("fl.fled_batch", "cores", {"n_jobs": -1} | stated(trial.settings))
+    given = dict.fromkeys(
+        repr(dict(own.core.options)) for own in trial.outcomes if own.core.options
+    )
+    corrections = "".join(
+        f"# Read from the files with fl.read_lengths(file, **{own})\n" for own in given
+    )
+    options = {"float_precision": "round_trip"}
+    reading = call("pd.read_csv", f"{LENGTHS_FILE!r}, converters={{'core': str}}", options)
     return f"""import pandas as pd
 import fiberld_core as fl
 
-table = pd.read_csv({LENGTHS_FILE!r}, converters={{'core': str}}, float_precision='round_trip')
+{corrections}table = {reading}
 cores = {{name: {lengths} for name, rows in table.groupby('core', sort=False)}}
 results = {fits}
 print(results[['sample', 'n', 'status', 'fiber_mean', 'fiber_mean_se']])

@@ -4,15 +4,15 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
+import numpy as np
+
 from fiberld_core.errors import DataError
+from fiberld_core.reading import vocabulary
 from fiberld_core.reading.cores import Core
-from fiberld_core.reading.options import ReadOptions
+from fiberld_core.reading.names import listed, plain_name
+from fiberld_core.reading.proposing.header import find_table
 from fiberld_core.reading.source import SUFFIXES, Source
 from fiberld_core.trial.outcomes import Trial
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")
 
 
 def _core_name(cell: str, names: Collection[str]) -> str:
@@ -22,14 +22,14 @@ def _core_name(cell: str, names: Collection[str]) -> str:
 
 
 def _rows_by_core(source: Source, names: Collection[str]) -> dict[str, dict[str, str]]:
-    table = source.table(ReadOptions(header_line=0, sheet=next(iter(source.sheets), None)))
-    columns = [table.column(index).to_pylist() for index in range(len(table.names))]
+    table = find_table(source.grid(), header_line=0)
+    columns = [list(map(plain_name, table.column(i).to_pylist())) for i in range(len(table.names))]
     keys = [[_core_name(cell, names) for cell in column] for column in columns]
     key = max(range(len(keys)), key=lambda index: len(set(keys[index]) & set(names)))
     first = next((row for row, name in enumerate(keys[key]) if name in names), None)
     if first is None:
         raise DataError(
-            f"No column of {source.name} holds the cores' names ({_listed(list(names))}). "
+            f"No column of {source.name} holds the cores' names ({listed(list(names))}). "
             "Give it one column with those names, spelled the same."
         )
     rows = list(zip(*columns, strict=True))
@@ -45,6 +45,20 @@ def _rows_by_core(source: Source, names: Collection[str]) -> dict[str, dict[str,
     return found
 
 
+def describes(source: Source, names: Collection[str]) -> bool:
+    """Whether this is a table with one row for each of many of these cores."""
+    try:
+        rows = _rows_by_core(source, names)
+    except DataError:
+        return False
+    known = sum(name in names for name in rows)
+    few_rows = int(np.count_nonzero(source.grid().widths)) < 2 * len(rows) + 10
+    # A core's own rows may be numbered like the cores.
+    numbered = list(rows) == [str(number) for number in range(1, len(rows) + 1)]
+    sure = not numbered or not any(map(vocabulary.is_length, next(iter(rows.values()))))
+    return known >= max(2, min(len(names), len(rows)) / 2) and few_rows and sure
+
+
 def trial_with_traits(trial: Trial, source: Source) -> Trial:
     cores, remarks = join_traits([outcome.core for outcome in trial.outcomes], source)
     outcomes = (replace(own, core=core) for own, core in zip(trial.outcomes, cores, strict=True))
@@ -57,9 +71,9 @@ def join_traits(cores: Sequence[Core], source: Source) -> tuple[list[Core], tupl
     found = _rows_by_core(source, names)
     remarks = [f"{source.name} describes {len(names.keys() & found):,} of the cores."]
     if missing := [name for name in names if name not in found]:
-        remarks.append(f"Not in {source.name}: {_listed(missing)}.")
+        remarks.append(f"Not in {source.name}: {listed(missing)}.")
     if spare := [name for name in found if name not in names]:
-        remarks.append(f"In {source.name} but without lengths: {_listed(spare)}.")
+        remarks.append(f"In {source.name} but without lengths: {listed(spare)}.")
     taken = {name for core in cores for name in core.traits}
     joined = []
     for core in cores:

@@ -116,7 +116,7 @@ def test_a_wrong_unit_is_not_fitted_on_what_is_left():
         (b"", "empty"),
         (b" \n\n", "empty"),
         (b"Length (px)\n512.5\n870.25\n", "in pixels"),
-        (b"Length,Unit\n1.5,mm\n870,um\n2.1,mm\n", "mixes mm and µm"),
+        (b"Length,Unit\n1.5,mm\n870,px\n2.1,mm\n", "mixes mm and pixels"),
         (b"length\n", "No column of numbers"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "binary"),
         (BOOK[: len(BOOK) // 2], "damaged"),

@@ -83,7 +83,7 @@ def test_what_a_class_table_leaves_open_is_asked(header, option):
     assert asked.value.option == option
 
 
-@pytest.mark.parametrize("heading", ["Length-weighted %", "Weighted count", "Cumulative count"])
+@pytest.mark.parametrize("heading", ["Mass-weighted %", "Weighted count", "Cumulative count"])
 def test_a_table_that_does_not_count_cells_is_refused(heading):
     with pytest.raises(fl.DataError, match="number of cells"):
         reading(class_table(f"Upper edge;{heading}", EDGES[1:]), total_count=100)

@@ -8,7 +8,8 @@ from fiberld_core.reading import limits
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.source import Source
-from fiberld_core.trial.gathering import gather, unpacked
+from fiberld_core.trial.files import unpacked
+from fiberld_core.trial.gathering import gather
 from fiberld_core.trial.traits import join_traits
 from tests.reading.files import workbook
 
@@ -78,3 +79,19 @@ def test_a_second_table_is_joined_on_the_name(content):
 def test_a_second_table_that_cannot_be_joined(text, words):
     with pytest.raises(fl.DataError, match=words):
         join_traits(CORES, Source("book", text.encode()))
+
+
+def test_names_in_a_zip_without_the_utf_8_flag():
+    content = zipped({"S??var_1.csv": TEXT}).replace(b"S??var", "Sävar".encode())
+    assert [core.name for core in gather(unpacked("a.zip", content), ReadOptions()).cores] == [
+        "Sävar_1"
+    ]
+
+
+def test_a_readme_and_a_family_table_among_the_cores_are_no_failed_cores():
+    members = {"Sa\u0308var\u00a01.csv": TEXT, "b.csv": TEXT, "broken.csv": "length\n"}
+    members |= {"README.txt": "Cores of 2024.", "trees.csv": "tree,family\nSävar 1,F1\nb,F2\n"}
+    gathered = gather(unpacked("trial.zip", zipped(members)), ReadOptions())
+    families = {core.name: core.traits.get("family") for core in gathered.cores}
+    assert families == {"Sävar 1": "F1", "b": "F2", "broken": None}
+    assert "README.txt" in " ".join(gathered.remarks)

@@ -1,4 +1,4 @@
-"""Tables of length classes with counts."""
+"""The edges of length classes, however they are written."""
 
 import re
 
@@ -6,16 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from fiberld_core.arrays import Array, Indices
-from fiberld_core.data.lengths import MOST_CLASSES, LengthClasses
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading import vocabulary
-from fiberld_core.reading.account import Reason, line_ranges
-from fiberld_core.reading.cores import Core
+from fiberld_core.reading.account import line_ranges
 from fiberld_core.reading.grid import TEXT
 from fiberld_core.reading.numbers import parse_numbers
-from fiberld_core.reading.options import CLASS_POSITIONS, UNITS_PER_MM, ReadOptions
+from fiberld_core.reading.options import CLASS_POSITIONS, ReadOptions
 from fiberld_core.reading.table import Table
-from fiberld_core.reading.units import settle_unit, stated_unit
 
 _EDGE = r"(\d+(?:[.,]\d+)?|[.,]\d+)(?:\s*[mµμu]m)?"
 _OPEN = r"(?:inf|∞|)"
@@ -39,6 +36,12 @@ def _is_open(edge: str) -> bool:
     return edge.lower().lstrip("+-<>") in (*vocabulary.MISSING, "inf", "infinity", "∞", "more")
 
 
+def _is_word(cell: str) -> bool:
+    return bool(re.fullmatch(r"[^\d#]*([^\W\d]|∞)[^\d#]*", cell)) and not vocabulary.is_weighted(
+        cell
+    )
+
+
 def _from_midpoints(middles: Array) -> tuple[Array, Array]:
     gaps = np.diff(middles)
     edges = [middles[0] - gaps[0] / 2]
@@ -57,8 +60,9 @@ def _from_midpoints(middles: Array) -> tuple[Array, Array]:
     return np.maximum(edges[:-1], 0), np.array(edges[1:])
 
 
-def _position(heading: str, marks: Array, options: ReadOptions) -> str:
+def _position(heading: str, marks: Array, options: ReadOptions, ends_open: bool) -> str:
     position = options.class_position or vocabulary.class_position(heading)
+    position = position or ("upper" if ends_open else None)
     if position is None and np.isclose(marks[1], 3 * marks[0]):
         position = "midpoint"
     if position is None:
@@ -79,7 +83,7 @@ def _from_marks(marks: Array, position: str) -> tuple[Array, Array]:
     return np.append(max(2 * marks[0] - marks[1], 0), marks[:-1]), marks
 
 
-def _edges(
+def read_edges(
     table: Table, columns: list[int], rows: Indices, options: ReadOptions
 ) -> tuple[Array, Array, str]:
     def numbers(cells: list[str]) -> Array:
@@ -105,9 +109,15 @@ def _edges(
                 raise DataError(
                     "A length class is listed twice. Name the column of cores, or merge them."
                 )
-            position = _position(table.headings[columns[0]], marks[plain], options)
+            # Excel's histogram ends in a word, such as More, after its upper edges.
+            more = np.isnan(lower[-1]) and np.isnan(marks[-1]) and _is_word(cells[0][-1])
+            position = _position(table.headings[columns[0]], marks[plain], options, more)
             lower[plain], upper[plain] = _from_marks(marks[plain], position)
+            if more and position != "lower":
+                lower[-1] = upper[plain[-1]]
             how = "their " + (position if position == "midpoint" else f"{position} edge") + "s"
+    if np.isnan(lower[-1]) and np.isfinite(upper[:-1]).all() and _is_word(cells[0][-1]):
+        lower[-1] = upper[:-1].max(initial=0.0)
     if np.isnan(lower).any():
         where = line_ranges(table.lines[rows][np.isnan(lower)])
         raise DataError(f"The length class on {where} cannot be read. Give its edges as numbers.")
@@ -120,58 +130,3 @@ def _edges(
     close = (gaps > 0) & (gaps < 0.5 * (upper - lower)[before])
     upper[before[close]] = lower[after[close]] = (upper[before] + gaps / 2)[close]
     return lower, upper, how
-
-
-def _counts(
-    table: Table, column: int, rows: Indices, options: ReadOptions
-) -> tuple[Array, Indices]:
-    heading = table.headings[column]
-    if vocabulary.is_weighted(heading) or vocabulary.is_cumulative(heading):
-        flaw = (
-            "cumulative"
-            if vocabulary.is_cumulative(heading)
-            else "length-weighted or mass-weighted"
-        )
-        raise DataError(
-            f"The column “{heading}” is {flaw}, but the method needs the number of cells in each "
-            "class. Export the arithmetic (number) distribution instead."
-        )
-    cells = table.column(column).take(rows).to_pylist()
-    percent = vocabulary.is_percent(heading) or any(cell.endswith("%") for cell in cells)
-    text = pa.array([cell.rstrip("% ") for cell in cells], TEXT)
-    large = None if not (percent or vocabulary.is_count(heading)) else not percent
-    counts = parse_numbers(text, options.decimal, large, table.grid.delimiter)
-    wrong = ~counts.missing & ~(counts.values >= 0)
-    if wrong.any():
-        where = line_ranges(table.lines[rows][wrong])
-        raise DataError(f"The count on {where} is not a number of cells. Correct it.")
-    values = np.nan_to_num(counts.values)
-    if (percent or (values % 1).any()) and values.any():
-        if options.total_count is None:
-            raise Question(
-                "The classes hold percentages or shares, not counts. Give the total number of "
-                "cells that were measured.",
-                "total_count",
-            )
-        values *= options.total_count / values.sum()
-    return values, np.where(counts.missing, Reason.MISSING, Reason.USED).astype(np.uint8)
-
-
-def read_classes(
-    table: Table, edges: list[int], column: int, rows: Indices, name: str, options: ReadOptions
-) -> tuple[Core, str]:
-    """One core's classes from these rows, and their unit."""
-    if len(rows) > MOST_CLASSES:
-        raise DataError(
-            f"There are more than {MOST_CLASSES:,} length classes. Choose another layout."
-        )
-    counts, reasons = _counts(table, column, rows, options)
-    lower, upper, how = _edges(table, edges, rows, options)
-    stated = stated_unit([table.headings[index] for index in edges], options)
-    unit, unit_remark = settle_unit(stated, lower, options)
-    lower, upper = (np.round(edge / UNITS_PER_MM[unit], 10) for edge in (lower, upper))
-    total = len(LengthClasses(lower, upper, counts))
-    remarks = (f"{len(rows)} length classes, given by {how}, hold {total:,} cells.", unit_remark)
-    return Core(
-        name, counts, table.lines[rows], reasons, remarks=remarks, edges=(lower, upper)
-    ), unit

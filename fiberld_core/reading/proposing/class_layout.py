@@ -6,8 +6,8 @@ import numpy as np
 
 from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
-from fiberld_core.reading.classes import edges_in
 from fiberld_core.reading.options import ReadOptions
+from fiberld_core.reading.proposing.class_edges import edges_in
 from fiberld_core.reading.table import Table
 
 
@@ -46,34 +46,60 @@ def _edge_columns(table: Table, options: ReadOptions) -> list[int]:
     if "lower" in positions and "upper" in positions:
         return [positions["lower"], positions["upper"]]
     if options.column is not None:
+        if table.headings.count(options.column) > 1:
+            return []
         return [table.find(options.column, "column")]
+    if len(marks) > 1:
+        first, second = (table.glances[index].by_row for index in marks[:2])
+        if np.isclose(first[1:], second[:-1]).mean() > 0.8:
+            return marks[:2]
     ranges = [index for index in everything if _holds_ranges(table, index)]
     named = [index for index in everything if vocabulary.is_length(table.headings[index])]
     return (ranges or marks or named)[:1]
 
 
+def _only_counts(heading: str) -> bool:
+    """Count, but not Pit count."""
+    words = set(vocabulary.words(heading).split()) - {"of", "cell", "fiber", "fibre", "particle"}
+    return vocabulary.is_count(heading) and all(map(vocabulary.may_be_count, words))
+
+
 def _looks_like_classes(table: Table, edges: list[int], counts: list[int], rest: list[int]) -> bool:
     headings, marked = table.headings, _holds_marks(table, edges[0])
-    if any(vocabulary.is_count(headings[index]) for index in counts) or (counts and marked):
+    # Single lengths that each have a count of something neither rise nor keep even steps.
+    gaps = np.diff(np.unique(table.glances[edges[0]].numbers))
+    regular = len(gaps) > 2 and np.isclose(gaps, np.median(gaps)).mean() > 0.9
+    listed = len(gaps) + 1 == len(table.glances[edges[0]].numbers)
+    if counts and (marked or _holds_ranges(table, edges[0]) or (regular and listed)):
+        return True
+    if any(_only_counts(headings[i]) for i in counts) and (listed or regular):
         return True
     if not rest or any(vocabulary.is_length(headings[i]) for i in rest if i not in counts):
         return False
     steps = np.diff(table.glances[edges[0]].numbers)
     even = marked and np.ptp(steps) < 1e-6 * steps.max()
     whole = all(table.glances[index].is_whole for index in rest)
-    return bool(len(edges) == 2 or _holds_ranges(table, edges[0]) or (even and whole))
+    sums = [table.glances[index].numbers.sum() for index in rest]
+    shares = all(np.isclose(own, [1, 2, 100, 200], 0.01).any() for own in sums)
+    named = vocabulary.is_length(headings[edges[0]])
+    return bool(
+        len(edges) == 2 or _holds_ranges(table, edges[0]) or (even and (whole or shares or named))
+    )
 
 
 def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout | None:
     """None if this is no table of classes."""
     if options.layout not in (None, "classes"):
         return None
+    if len(table.names) < 2 and not (options.layout or options.count_column):
+        return None
     headings, edges = table.headings, _edge_columns(table, options)
+    told = table.find_all(options.group, "group") + table.find_all(options.ignore, "ignore")
     rest = [
         index
         for index, glance in enumerate(table.glances)
         if glance.is_numeric
-        and index not in edges
+        and index not in edges + told
         and not glance.counts_rows
         and np.ptp(glance.numbers)
     ]
@@ -85,7 +111,7 @@ def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout 
         raise Question("Choose the column that gives the classes.", "column", table.names)
     if options.count_column is not None:
         return ClassLayout(edges, [table.find(options.count_column, "count_column")])
-    counts = counts or [index for index in rest if not _names_rows(table, index)]
+    counts = counts or [i for i in rest if not _names_rows(table, i) or i > edges[-1]]
     for flaw in (vocabulary.is_weighted, vocabulary.is_cumulative, vocabulary.is_percent):
         counts = [index for index in counts if not flaw(headings[index])] or counts
     if not counts or (len(counts) > 1 and not many):

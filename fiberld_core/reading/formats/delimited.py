@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections import Counter
 from itertools import pairwise
@@ -32,12 +33,28 @@ def _unwrapped(text: str) -> str:
     return " ".join(vector[1].replace(",", " ").split()) if vector else text
 
 
-def split_text(text: str, encoding: str) -> Grid:
-    text = _unwrapped(text)
+def _refuse_large(text: str) -> None:
     limits.refuse_over(text.count("\n") - 1000, limits.LENGTHS, "lines")
+    if len(text) > 2 * limits.TABLE_CELLS:
+        words, size = 0, 2**24
+        for start in range(0, len(text), size):
+            inked = np.frombuffer(text[start : start + size + 1].encode(), np.uint8) > 32
+            words += int(np.count_nonzero(inked[:-1] > inked[1:]))
+        limits.refuse_over(words, limits.TABLE_CELLS, "cells")
+
+
+def _filled(lines: pa.Array) -> list[str]:
+    return lines.filter(pc.not_equal(pc.utf8_trim_whitespace(lines), ""))[:_SAMPLE].to_pylist()
+
+
+def split_text(text: str, encoding: str) -> Grid:
+    _refuse_large(text)
+    text = _unwrapped(text)
     lines = pc.split_pattern(pa.array([text], TEXT), "\n").flatten()
-    filled = lines.filter(pc.not_equal(pc.utf8_trim_whitespace(lines), ""))
-    sample = filled.slice(0, _SAMPLE).to_pylist()
+    if pc.max(pc.binary_length(lines)).as_py() > 100 * limits.COLUMNS:
+        limits.refuse_over(math.inf, limits.COLUMNS, "columns")
+    sample = _filled(lines.slice(0, 10 * _SAMPLE))
+    sample = sample if len(sample) == _SAMPLE else _filled(lines)
     if not sample:
         raise DataError("The file is empty. Choose one that holds lengths.")
     delimiter = _find_delimiter(sample)
