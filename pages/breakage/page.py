@@ -7,7 +7,8 @@ from fiberld_core.one_core.tables import breakage_table
 from fiberld_core.reading.cores import Core
 from fiberld_core.results.breakage import Breakage
 from fiberld_core.trial.breakage import breakage_of_cores
-from fiberld_core.trial.gathering import gather, unpacked
+from fiberld_core.trial.files import unpacked
+from fiberld_core.trial.gathering import gather
 from pages.shared import display, navigation
 from pages.shared.reading_widgets import file_controls
 from pages.shared.settings_widgets import section_controls
@@ -32,7 +33,7 @@ def cores_of(instrument: str) -> tuple[Core, ...]:
     names = ", ".join(core.name for core in gathered.cores[:20])
     display.notice("caution" if gathered.problems else "ok", f"Trees: {names}", gathered.problems)
     with st.expander("How the files are read", expanded=bool(gathered.doubt)):
-        file_controls(form, files, gathered)
+        file_controls(form, gathered.doubt[0] if gathered.doubt else files[0])
     st.button(f"Remove the {instrument}'s files", on_click=form.reset)
     return () if gathered.problems else tuple(gathered.cores)
 

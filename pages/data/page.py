@@ -10,7 +10,7 @@ from fiberld_core.one_core.tables import raw_table
 from fiberld_core.reading.account import Account
 from fiberld_core.results import wording
 from pages.shared import display, navigation
-from pages.shared.reading_widgets import ReadingControls
+from pages.shared.reading_widgets import ReadingControls, cores_found
 from pages.shared.results import sample_buttons
 from pages.shared.settings_widgets import instrument_controls, measuring_controls, wood_controls
 from pages.state.visitor import take_upload
@@ -37,22 +37,23 @@ def sources(space: Workspace) -> None:
             load(space, "Pasted numbers", text.encode(errors="replace"), is_own_file=False)
 
 
-def reading_controls(space: Workspace) -> bool:
-    """Whether the file could be read."""
-    question, reading, problem = None, None, None
-    try:
-        reading = space.reading()
-        space.core()
-    except Question as asked:
-        question = asked
-    except FiberLDError as error:
-        problem = error
-        display.notice("failed", str(error))
+def file_and_sample(space: Workspace) -> None:
+    question, reading, readable = None, None, False
+    with st.container():
+        try:
+            reading = space.reading()
+            readable = bool(space.core())
+        except Question as asked:
+            question = asked
+        except FiberLDError as error:
+            display.notice("failed", str(error))
+        prepared = show_outcome(space) if readable else None
     if space.source:
-        names = [core.name for core in reading.cores] if reading else []
-        controls = ReadingControls(space.options, space.source, names if len(names) > 1 else [])
-        controls.draw(question, reading.unit if reading else None)
-    return not (question or problem)
+        ReadingControls(space.options, space.source, reading, one_core=True).draw(question)
+    if reading and len(reading.cores) > 1:
+        cores_found(reading.cores)
+    if prepared:
+        show_lengths(space, prepared)
 
 
 def show_account(account: Account) -> None:
@@ -60,24 +61,30 @@ def show_account(account: Account) -> None:
     display.notice(level, f"{account.headline}.", account.sentences()[1:])
 
 
-def show_sample(space: Workspace) -> None:
+def show_outcome(space: Workspace) -> Prepared | None:
     try:
         sample, prepared = space.sample()
     except FiberLDError as error:
         display.notice("failed", str(error))
-        return
+        return None
     show_account(sample.account)
-    if isinstance(prepared, Prepared):
-        if st.button("Fit these lengths →", type="primary"):
-            navigation.go("fit")
-        display.chart(data_figure(prepared.observations, prepared.instrument.even_step), "data")
-        display.aside(
-            f"Sample: {space.form.measuring().geometry.words}.",
-            f"Instrument: {wording.instrument_text(prepared.instrument)}.",
-        )
-    else:
+    for doubt in space.core().doubts:
+        display.notice(doubt.level, str(doubt))
+    if not isinstance(prepared, Prepared):
         display.notice("failed", str(prepared))
-    display.table(raw_table(raw_figures(sample.lengths)))
+        return None
+    if st.button("Fit these lengths →", type="primary"):
+        navigation.go("fit")
+    return prepared
+
+
+def show_lengths(space: Workspace, prepared: Prepared) -> None:
+    display.chart(data_figure(prepared.observations, prepared.instrument.even_step), "data")
+    display.aside(
+        f"Sample: {space.form.measuring().geometry.words}.",
+        f"Instrument: {wording.instrument_text(prepared.instrument)}.",
+    )
+    display.table(raw_table(raw_figures(space.sample()[0].lengths)))
 
 
 space = workspace()
@@ -100,5 +107,4 @@ with outcome:
         navigation.link("trial", "Many cores? Fit them as a trial →")
     else:
         display.lead(space.source.name if space.source else space.core().name)
-        if reading_controls(space):
-            show_sample(space)
+        file_and_sample(space)

@@ -7,7 +7,8 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading.source import Source
 from fiberld_core.samples.catalogue import SampleFile
 from fiberld_core.trial.background import BackgroundRun
-from fiberld_core.trial.gathering import File, Gathered, gather, unpacked
+from fiberld_core.trial.files import File, unpacked
+from fiberld_core.trial.gathering import Gathered, gather
 from fiberld_core.trial.outcomes import Trial, Unfitted
 from fiberld_core.trial.traits import join_traits, trial_with_traits
 from pages.state.form import Form

@@ -20,7 +20,9 @@ from pages.state.visitor import Memo, remembered
 
 
 def read_options(form: Form) -> ReadOptions:
-    return ReadOptions(**{field.name: form[field.name] for field in fields(ReadOptions)})
+    given = {field.name: form[field.name] for field in fields(ReadOptions)}
+    given["scale"] = form.number("scale", "The scale")
+    return ReadOptions(**given)
 
 
 class Workspace:

@@ -7,7 +7,7 @@ from fiberld_core.reading.source import Source
 from fiberld_core.samples.catalogue import sample_trial
 from fiberld_core.trial.outcomes import NOT_RUN, Trial, counted_cores
 from pages.shared import display, settings_widgets
-from pages.shared.reading_widgets import file_controls
+from pages.shared.reading_widgets import cores_found, file_controls
 from pages.state.trial_space import TrialSpace, trial_space
 from pages.state.visitor import take_upload
 from pages.trial.results import trial_results
@@ -35,8 +35,9 @@ def cores(space: TrialSpace) -> None:
         gathered = space.gathered()
     details = [*gathered.remarks, *gathered.problems]
     display.notice("caution" if gathered.problems else "ok", gathered.headline, details)
+    cores_found(gathered.cores)
     if space.files:
-        file_controls(space.options, space.files, gathered)
+        file_controls(space.options, gathered.doubt[0] if gathered.doubt else space.files[0])
 
 
 def traits(space: TrialSpace) -> None:
