@@ -93,7 +93,7 @@ def test_a_bad_file_leaves_the_data_and_names_stay_text(visit, spruce, tmp_path)
     user.upload(tmp_path / "photo.csv")
     user.sees("binary or damaged file")
     user.sees("3,000 rows read, 3,000 used.")
-    assert f"From {book.name}, sheet “S”, column “{column}”." in user.text
+    assert f"From {book.name}, sheet “S”, column “{column}”," in user.text
     user.go("2. Fit")
     user.sees(book.stem)
 

@@ -120,7 +120,9 @@ def _with_titles(tables: list[Table]) -> list[Table]:
     ]
     if not depths_of_names or merit(depth := max(depths_of_names, key=merit))[1] < 2:
         return tables
-    titles = [own[depth].partition(":")[2].strip() or own[depth] for own in cells]
+    labels, _, values = zip(*(own[depth].partition(":") for own in cells), strict=True)
+    one_label = len(set(labels)) == 1 and all(values)
+    titles = [own.strip() for own in values] if one_label else [own[depth] for own in cells]
     firsts = {title.partition(" ")[0] for title in titles}
     if len(firsts) == 1 and vocabulary.core_rank(firsts.pop()) is not None:
         rests = [title.partition(" ")[2] for title in titles]

@@ -68,7 +68,7 @@ def _may_hold_lengths(table: Table, index: int) -> bool:
         return len(glance.numbers) > 0
     is_id = heading and glance.is_whole and vocabulary.is_identifier(heading)
     return _varies_like_lengths(table, index) and not (
-        is_id or vocabulary.is_other_quantity(heading)
+        is_id or vocabulary.is_other_quantity(heading) or vocabulary.is_count(heading)
     )
 
 

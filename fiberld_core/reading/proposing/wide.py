@@ -90,22 +90,26 @@ def with_lower_header(table: Table, columns: list[int]) -> Table:
     cells = [[row[i] if i < len(row) else "" for i in columns] for row in top]
     labels = [any(map(is_text, row[: columns[0]])) for row in top]
     rare = sum(labels) < len(labels) / 3
-    count = 0
-    while table.header is not None and count < min(_MOST_HEADER_ROWS, len(top) - 5):
-        own = cells[count]
+    under: list[int] = []
+    for at, own in enumerate(cells[: min(_MOST_HEADER_ROWS, len(top) - 5)]):
+        if not top[at] or table.header is None:
+            continue
         words = len(own) > 1 and all(is_text(c) and not vocabulary.is_error_value(c) for c in own)
-        labelled = labels[count] and rare and (len(own) > 1 or not is_number(own[0]))
-        if not (labelled or words or are_labels(own, cells[count + 1 :])):
+        labelled = labels[at] and rare and (len(own) > 1 or not is_number(own[0]))
+        if not (labelled or words or are_labels(own, cells[at + 1 :])):
             break
-        count += 1
-    under = tuple(table.rows[:count].tolist())
-    return replace(table, rows=table.rows[count:], under=under) if count else table
+        under.append(at)
+    if not under:
+        return table
+    return replace(table, rows=table.rows[under[-1] + 1 :], under=tuple(table.rows[under].tolist()))
 
 
-def _spread(row: list[str], columns: list[int]) -> list[str]:
+def _spread(table: Table, place: int, columns: list[int]) -> list[str]:
     """A merged cell stands over all columns up to the next. The first cell may be a label."""
-    cells, last = [], ""
-    for index in range(columns[-1] + 1):
+    row, first = table.grid.row(place), table.glances[0]
+    has_label = columns[0] > 0 and (first.counts_rows or not first.is_numeric)
+    cells, last = [""] * has_label, ""
+    for index in range(has_label, columns[-1] + 1):
         last = plain_name(row[index]) if index < len(row) and row[index] else last
         cells.append(last)
     return [cells[index] for index in columns]
@@ -116,15 +120,17 @@ def header_rows(table: Table, columns: list[int]) -> dict[str, list[str]]:
     grid, found = table.grid, {}
     upper: list[int] = []
     for place in table.above[::-1][:_MOST_HEADER_ROWS].tolist():
-        if len(set(_spread(grid.row(place), columns)) - {""}) < 2 or not all(
-            _spread(grid.row(place), columns)
+        if len(set(_spread(table, place, columns)) - {""}) < 2 or not all(
+            _spread(table, place, columns)
         ):
             break
         upper.insert(0, place)
     for place in [*upper, *([] if table.header is None else [table.header]), *table.under]:
         row = grid.row(place)
         cells = (
-            [table.headings[i] for i in columns] if place == table.header else _spread(row, columns)
+            [table.headings[i] for i in columns]
+            if place == table.header
+            else _spread(table, place, columns)
         )
         label = next(filter(None, row[: columns[0]]), "")
         if place in upper and label == cells[0]:
