@@ -84,7 +84,7 @@ def run(arguments: argparse.Namespace) -> None:
     journal = Journal(progress, settings)
     try:
         trial = Trial(settings, tuple(_outcomes(cores, settings, journal, jobs)), remarks)
-        _say(trial.headline)
+        _say(f"{trial.headline} {trial.best}")
         write_outputs(arguments, trial)
     except (KeyboardInterrupt, FiberLDError, KeptElsewhere):
         if journal.kept:

@@ -4,6 +4,7 @@ import glob
 from pathlib import Path
 
 from fiberld_core.errors import DataError
+from fiberld_core.reading.names import natural_order
 
 
 def expanded(path: Path) -> list[Path]:
@@ -11,7 +12,7 @@ def expanded(path: Path) -> list[Path]:
     if not set("*?") & set(str(path)) or path.exists():
         return [path]
     # To Windows, a bracket is an ordinary character of a name.
-    found = sorted(glob.glob(str(path).replace("[", "[[]"), recursive=True))
+    found = sorted(glob.glob(str(path).replace("[", "[[]"), recursive=True), key=natural_order)
     if not found:
         raise DataError(f"No file matches {path}. Check the path.")
     return list(map(Path, found))

@@ -9,6 +9,7 @@ from fiberld_core.results.wording import number
 
 def _cell(tag: str, value: object, numeric: bool) -> str:
     text = number(value) if isinstance(value, float) else str(value)
+    text = "" if value is pd.NA else text
     if isinstance(value, int):
         text = f"{value:,}"
     opening = f'{tag} class="number"' if numeric else tag

@@ -53,5 +53,6 @@ def excel_file(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                     elif isinstance(value, Real) and math.isfinite(value):
                         sheet.write_number(row, column, value)
             sheet.freeze_panes(1, 1)
+            sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
             sheet.autofit(420)
     return content.getvalue()

@@ -22,6 +22,11 @@ class Histogram:
         return self.counts / self.total / widths
 
 
+def bulk_end(rows: Observations) -> float:
+    """A handful of long cells must not squeeze all the others into a corner."""
+    return min(1.03 * float(rows.upper[-1]), 1.2 * float(rows.quantiles(np.array([0.995]))[0]))
+
+
 def _round_width(span: float, n: float) -> float:
     wanted = span / np.clip(3.5 * n ** (1 / 3), 12, 100)
     choices = 10 ** math.floor(math.log10(wanted)) * np.array([1, 2, 2.5, 5, 10])
@@ -40,7 +45,10 @@ def histogram(
     """`step` is the rounding step. A bin never splits a step or a class."""
     first, last = rows.min_length, float(rows.upper[-1]) * (1 + 1e-9)
     span = max(last - first, 1e-6)
-    width = max(width or _round_width(span, rows.n), span / MOST_BINS)
+    width = max(
+        width or _round_width(min(span, max(bulk_end(rows) - first, 1e-6)), rows.n),
+        span / MOST_BINS,
+    )
     if step:
         width = step * max(round(width / step), 1)
         # Bins begin at a boundary between two recorded values.

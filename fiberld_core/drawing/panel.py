@@ -76,8 +76,8 @@ class Panel:
                 "y": np.column_stack([floor, floor + heights, floor + heights, floor]).ravel(),
                 "customdata": np.repeat(bins.counts, 4),
                 "fill": "tozeroy",
-                "fillcolor": translucent(color, 0.14 if faint else 0.32),
-                "line": {"color": translucent(color, 0.3 if faint else 0.6), "width": 0.6},
+                "fillcolor": translucent(color, 0.26 if faint else 0.4),
+                "line": {"color": translucent(color, 0.65 if faint else 0.85), "width": 0.6},
                 "hovertemplate": "%{customdata:,.0f} cells in this bin<extra></extra>",
             }
         )

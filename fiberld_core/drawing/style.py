@@ -112,6 +112,8 @@ def figure(traces: list[dict], x_label: str, y_label: str, **layout: Any) -> go.
             "traceorder": "normal",
         },
         "template": "none",
+        # A swipe scrolls the page; zooming is in the toolbar.
+        "dragmode": False,
     }
     for axis, label in (("xaxis", x_label), ("yaxis", y_label)):
         own = {"title": {"text": label, "standoff": 14}, "automargin": True, "zeroline": False}

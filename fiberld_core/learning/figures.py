@@ -28,6 +28,7 @@ from fiberld_core.one_core.fit_figures import add_scales
 
 _FATE_COLORS = (GREY, BLUE, ORANGE, PURPLE)
 _BINS = 45
+_TRUTH_LINE = {"color": BLUE, "width": 2, "dash": "dash"}
 _STILL = {"automargin": False, "fixedrange": True, "zeroline": False}
 _FRAME: dict = {"height": 470, "margin": {"l": 52, "r": 6, "t": 48, "b": 50, "autoexpand": False}}
 
@@ -96,10 +97,12 @@ def _stage_panel(stage: Stage, end: float) -> Panel:
 
 def populations_figure(lesson: Lesson) -> go.Figure:
     """One figure with fixed margins, which a browser redraws far faster than four."""
-    traces, titles, axes = [], [], {}
+    traces, titles, axes, truth = [], [], {}, lesson.wood.fiber_mean
     for index, stage in enumerate(lesson.stages()):
         panel, row, column = _stage_panel(stage, lesson.longest_shown), index // 2, index % 2
         number = str(index + 1) if index else ""
+        height = panel.axes()[1]["range"]
+        panel.traces.append(guide([truth, truth], height) | {"line": _TRUTH_LINE})
         traces += [trace | {"xaxis": f"x{number}", "yaxis": f"y{number}"} for trace in panel.traces]
         left, top = 0.55 * column, 1 - 0.59 * row
         x_axis, y_axis = (axis | _STILL for axis in panel.axes())
@@ -107,9 +110,13 @@ def populations_figure(lesson: Lesson) -> go.Figure:
         axes[f"yaxis{number}"] = y_axis | {"domain": [top - 0.41, top], "anchor": f"x{number}"}
         axes[f"xaxis{number}"] |= {} if row else {"title": None}
         axes[f"yaxis{number}"] |= {"title": None} if column else {}
-        mean = f"mean {stage.lengths.mean():.2f} mm" if len(stage.lengths) else "none"
+        cells = "with fines" if stage.distribution.population.mixed else "fibers only"
+        mean = f"mean {stage.lengths.mean():.2f} mm, {cells}" if len(stage.lengths) else "none"
+        at = {"x": truth, "y": height[1], "xref": f"x{number}", "yref": f"y{number}"}
+        look = {"xanchor": "left", "yanchor": "top", "showarrow": False, "align": "left"}
+        titles.append({"text": f"true fiber mean<br>{truth:.2f} mm", "font_size": 11} | at | look)
         place = {"x": left + 0.225, "y": top, "xref": "paper", "yref": "paper"}
-        anchors = {"xanchor": "center", "yanchor": "bottom", "showarrow": False, "font_size": 14}
+        anchors = {"xanchor": "center", "yanchor": "bottom", "showarrow": False, "font_size": 12}
         titles.append({"text": f"<b>{stage.title}</b><br>{mean}"} | place | anchors)
     return figure(traces, "", "", annotations=titles, showlegend=False, **_FRAME, **axes)
 

@@ -23,6 +23,7 @@ class Analysis:
     fit: Result
     profile: tuple[float | None, float | None] | None = None
     bootstrap: Mapping[str, Estimate] | None = None
+    kept: tuple[Result, ...] = ()  # other fits of this core, to compare with
 
 
 def analyse(core: Core, settings: Settings, progress: Progress | None = None) -> Analysis:

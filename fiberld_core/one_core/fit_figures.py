@@ -10,9 +10,9 @@ from plotly.subplots import make_subplots
 
 from fiberld_core.data.observations import Observations
 from fiberld_core.drawing.curves import bands, curves, own_curves, reach
-from fiberld_core.drawing.histogram import histogram
+from fiberld_core.drawing.histogram import bulk_end, histogram
 from fiberld_core.drawing.panel import Panel
-from fiberld_core.drawing.style import DASHES, PART_LABELS, PURPLE, PlotStyle, plain
+from fiberld_core.drawing.style import DASHES, PART_LABELS, PURPLE, SERIES, PlotStyle, plain
 from fiberld_core.errors import SettingsError, one_of
 from fiberld_core.estimation.preparation import Prepared
 from fiberld_core.estimation.settings import Settings
@@ -28,7 +28,7 @@ def _data_panel(
     rows: Observations, step: float | None, style: PlotStyle, end: float = 0.0, faint: bool = False
 ) -> Panel:
     shortest = float(rows.quantiles(np.array([0.003]))[0])
-    panel = Panel(style, max(end, 1.03 * float(rows.upper[-1])), shortest)
+    panel = Panel(style, max(end, bulk_end(rows)), shortest)
     panel.add_histogram(histogram(rows, step, style.bin_width, style.log_x), faint)
     return panel
 
@@ -69,6 +69,18 @@ def overlay_figure(fit: Result, style: PlotStyle) -> go.Figure:
     panel = _fit_panel(fit, "tree", style)
     add_scales(panel, distribution_of(fit))
     return panel.figure()
+
+
+def fibers_figure(fits: Mapping[str, Result], height: int = 400) -> go.Figure:
+    """The fibers in the tree, by several fits."""
+    fitted = {name: distribution_of(fit) for name, fit in fits.items()}
+    style = PlotStyle(x_label="Fiber length in the tree (mm)")
+    panel = Panel(style, max(map(reach, fitted.values())))
+    for index, (name, distribution) in enumerate(fitted.items()):
+        values = own_curves(distribution, panel.lengths, "tree")["fibers"]
+        look = SERIES[index % len(SERIES)], DASHES[index % len(DASHES)]
+        panel.add_curve(values, plain(name), *look, matters=True)
+    return panel.figure(height)
 
 
 @np.errstate(all="ignore")

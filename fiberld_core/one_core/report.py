@@ -3,7 +3,7 @@
 from fiberld_core.documents.report import Section, report_page
 from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.model.scales import SCALES
-from fiberld_core.one_core import tables
+from fiberld_core.one_core import kept, tables
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.check_figures import quantile_figure, residual_figure, trace_figure
 from fiberld_core.one_core.fit_figures import scale_figure
@@ -33,5 +33,8 @@ def core_report(analysis: Analysis, style: PlotStyle | None = None) -> bytes:
     sections.append(Section("Residuals, core scale", figure=residual_figure([fit])))
     if len(fit.internals.trace):
         sections.append(Section("Trace of SEM", figure=trace_figure(fit)))
+    if fits := analysis.kept:
+        told = [kept.TERMS, *kept.ratio_tests(fits)]
+        sections.append(Section("Kept fits", told, kept.kept_figure(fits), kept.kept_table(fits)))
     sections.append(Section("Methods", [wording.methods_paragraph(fit.settings, [fit])]))
     return report_page(f"Fiber length: {analysis.core.name}", wording.answer(fit), sections)

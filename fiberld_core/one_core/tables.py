@@ -10,6 +10,7 @@ from fiberld_core.data.lengths import LengthClasses, Lengths, RawFigures
 from fiberld_core.drawing.curves import curves, reach
 from fiberld_core.drawing.style import PART_LABELS
 from fiberld_core.model.scales import SCALES
+from fiberld_core.one_core import kept
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.results import wording
 from fiberld_core.results.breakage import Breakage
@@ -117,7 +118,10 @@ def core_workbook(analysis: Analysis) -> dict[str, pd.DataFrame]:
         *settings_facts(fit),
         ("Software", wording.SOFTWARE),
     ]
-    return {**result_tables(analysis), "Curves": curve_table(fit), "About": facts_table(about)}
+    about += [("Kept fits", test) for test in kept.ratio_tests(analysis.kept)]
+    sheets = result_tables(analysis) | {"Curves": curve_table(fit)}
+    sheets |= {"Kept fits": kept.kept_table(analysis.kept)} if analysis.kept else {}
+    return sheets | {"About": facts_table(about)}
 
 
 def what_if_table(fit: Result) -> pd.DataFrame:
@@ -131,13 +135,7 @@ def what_if_table(fit: Result) -> pd.DataFrame:
 
 
 def breakage_table(found: Breakage) -> pd.DataFrame:
-    rows = [
-        (
-            name,
-            *(f"{wording.millimetres(own.estimate)} ({wording.interval(own)})" for own in means),
-        )
-        for name, means in found.trees.items()
-    ]
+    rows = [(name, *map(wording.with_interval, means)) for name, means in found.trees.items()]
     return pd.DataFrame(rows, columns=["Tree", "By analyser", "By microscope"])
 
 
@@ -145,7 +143,7 @@ def comparison_table(comparison: Comparison) -> pd.DataFrame:
     def column(fit: Result) -> dict[str, str]:
         mean, test = fit.tree["fiber_mean"], fit.goodness
         cells = {
-            "Mean fiber length": f"{wording.millimetres(mean.estimate)} ({wording.interval(mean)})",
+            "Mean fiber length": wording.with_interval(mean),
             "SD of fiber length": wording.millimetres(fit.tree["fiber_sd"].estimate),
         }
         if "fines_share" in fit.tree:

@@ -1,7 +1,9 @@
 """A core as read from a file, and the sample that is left once it is held against the borer."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,6 +55,14 @@ class Core:
         """The cells that were read, usable in this core or not."""
         readable = self.reasons == Reason.USED
         return round(float(self.values[readable].sum() if self.edges else readable.sum()))
+
+    @cached_property
+    def digest(self) -> str:
+        """The same for cores that give the same fit and the same notes."""
+        digest = hashlib.sha256(repr([self.problem, self.pooled, *self.doubts]).encode())
+        for array in (self.values, self.reasons, self.lines, *(self.edges or ())):
+            digest.update(array.tobytes())
+        return digest.hexdigest()
 
     def part(self, name: str, rows: Indices | slice, traits: Mapping[str, str]) -> "Core":
         values, lines, reasons = self.values[rows], self.lines[rows], self.reasons[rows]

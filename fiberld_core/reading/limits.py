@@ -1,8 +1,10 @@
 """How much is read at most. docs/files.md states these limits."""
 
+import ctypes
+import gc
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from fiberld_core.errors import DataError
 
@@ -50,3 +52,13 @@ def within_memory() -> Iterator[None]:
         raise TooLarge(
             "The file is too large for this computer's memory. Split it into parts."
         ) from None
+
+
+def release_memory() -> None:
+    """Hands back to the system what a large file has left in the allocators' pools."""
+    import pyarrow  # slow to import, and workers never need it
+
+    gc.collect()
+    pyarrow.default_memory_pool().release_unused()
+    with suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)  # glibc alone has this

@@ -1,5 +1,6 @@
 """A name is the same name, however its accents and spaces are stored."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -17,3 +18,9 @@ def listed(names: Sequence[str], most: int = 8) -> str:
 
 def quoted(names: Sequence[str]) -> str:
     return listed([f"“{name}”" for name in names])
+
+
+def natural_order(name: str) -> list[tuple[str, int]]:
+    """A key that sorts T1, T2, T10."""
+    pairs = re.findall(r"(\D*)(\d{0,18})", name.casefold())
+    return [(text, int(digits or -1)) for text, digits in pairs]

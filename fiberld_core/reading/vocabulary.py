@@ -75,7 +75,9 @@ _PART_OF_CORE = re.compile(
     r"|datum|file|source|run|rep|replicate|user|unit|page|roi|status|quality|flag)\b"
 )
 _PLACE_IN_TREE = re.compile(r"\b(ring|height|position|side|direction|radius|age|year|dis[ck])\b")
-_DIVISIONS = re.compile(r"eyepiece|o[ck]ular|graticule|teilstrich|\b(div(?! 0)|divisions?|skt|ticks)\b")
+_DIVISIONS = re.compile(
+    r"eyepiece|o[ck]ular|graticule|teilstrich|\b(div(?! 0)|divisions?|skt|ticks)\b"
+)
 _SERIAL = re.compile(r"\b(id|no|nr|num|number|index|idx|row|obs|particle|unnamed|n)\b|^$")
 # The earlier a word stands, the likelier it names the core.
 _CORE_WORDS = (

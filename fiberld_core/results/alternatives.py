@@ -35,8 +35,7 @@ class Explanation:
     @property
     def alternative(self) -> Alternative:
         mean = self.fit.tree["fiber_mean"]
-        answer = f"{wording.millimetres(mean.estimate)} ({wording.interval(mean)})"
-        message = f"With {self.words}, the mean fiber length is {answer}."
+        message = f"With {self.words}, the mean fiber length is {wording.with_interval(mean)}."
         return Alternative(self.changes, mean, message)
 
 

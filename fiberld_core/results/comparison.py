@@ -35,6 +35,11 @@ class Comparison:
         return self.flexible, self.simple
 
     @property
+    def _gap_in_errors(self) -> float:
+        first, second = (fit.tree["fiber_mean"] for fit in self.fits)
+        return abs((first.estimate or 0.0) - (second.estimate or 0.0)) / (first.se or math.inf)
+
+    @property
     def recommendation(self) -> str:
         usable = [fit for fit in self.fits if fit.status != "failed"]
         if not usable:
@@ -47,8 +52,17 @@ class Comparison:
                 " comes closer. Check the data type, the borer and the instrument."
             )
         by_aic, by_bic = min(self.fits, key=aic), min(self.fits, key=bic)
+        if aic(self.simple) < aic(self.flexible) - 6 and by_bic is self.simple:
+            return "Use the lognormal: it fits better than this generalized gamma."
         if by_aic is by_bic is self.flexible:
-            return "Use the generalized gamma: it fits better, even allowing for its extra freedom."
+            larger = free_parameters(self.flexible) > free_parameters(self.simple)
+            allowing = ", even allowing for its extra freedom" * larger
+            return f"Use the generalized gamma: it fits better{allowing}."
+        if self._gap_in_errors >= 1:
+            return (
+                "Both models fit about as well, but they disagree on the length. Use the "
+                "generalized gamma, whose interval allows for doubt about the shape."
+            )
         if by_aic is by_bic:
             return (
                 "The lognormal is enough for these data. The generalized gamma is still the safer "
@@ -71,7 +85,7 @@ class Comparison:
             return f"{size}."
         if gap < first.se:
             return f"{size}, less than one standard error: the choice of model hardly matters."
-        return f"{size}, or {gap / first.se:.1f} standard errors: the choice of model matters."
+        return f"{size}, or {gap / first.se:.1f} standard errors."
 
 
 def _with_model(fit: Result, model: str) -> Result:

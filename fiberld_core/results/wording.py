@@ -101,6 +101,19 @@ def interval(value: Estimate, as_percent: bool = False) -> str:
     return f"95 % interval {value.lower:.{decimals}f} to {value.upper:.{decimals}f} mm"
 
 
+def with_interval(length: Estimate) -> str:
+    return f"{millimetres(length.estimate)} ({interval(length)})"
+
+
+def search_text(fit: Result) -> str:
+    own = fit.internals
+    parts = [f"Log-likelihood {fit.loglik:.3f}", "converged" if own.converged else "not converged"]
+    if own.evaluations:  # files of the first format did not keep these
+        steps = "iterations" if fit.settings.method == "SEM" else "evaluations"
+        parts += [f"{own.evaluations:,} {steps}", f"{own.seconds:.2f} s"]
+    return " · ".join(parts)
+
+
 def fines_are_known(fit: Result) -> bool:
     return all(note.code not in ("not_identified", "no_fines_seen") for note in fit.notes)
 

@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason
-from fiberld_core.reading.cores import Core, sample_of
+from fiberld_core.reading.cores import Core, sample_of, screen
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.saving.migrations import VERSION, migrated
 from fiberld_core.saving.records import Record, restored, restored_note, result_record
@@ -47,7 +47,14 @@ def _core_record(outcome: Outcome) -> Record:
     }
     if isinstance(outcome, Unfitted):
         return record | {"result": None, "status": outcome.status, "reason": outcome.reason}
-    return record | {"result": result_record(outcome)}
+    kept = [
+        {
+            "settings": fit.settings.to_dict(),
+            "result": result_record(Analysis(core, outcome.sample, fit)),
+        }
+        for fit in outcome.kept
+    ]
+    return record | {"result": result_record(outcome), "kept": kept}
 
 
 def save(work: Analysis | Trial) -> bytes:
@@ -98,7 +105,10 @@ def _outcome(record: Record, arrays: dict[str, Any], settings: Settings) -> Outc
     if record["result"] is None:
         status = one_of("status", record["status"], ("failed", NOT_RUN))
         return Unfitted(core, status, str(record["reason"]))
-    return restored(record["result"], core, sample_of(core, reasons), settings)
+    analysis = restored(record["result"], core, sample_of(core, reasons), settings)
+    kept = [(own["result"], Settings(**own["settings"])) for own in record["kept"]]
+    fits = (restored(result, core, screen(core, own), own).fit for result, own in kept)
+    return replace(analysis, kept=tuple(fits))
 
 
 def _work(document: Record, archive: zipfile.ZipFile) -> Analysis | Trial:

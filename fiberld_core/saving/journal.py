@@ -38,12 +38,9 @@ class Journal:
                 continue  # cut short by the kill; that core is fitted again
 
     def _key(self, core: Core) -> str:
-        digest = hashlib.sha256(
-            self._setup + json.dumps([core.name, *map(str, core.doubts)]).encode()
-        )
-        for array in (core.values, core.reasons, core.lines, *(core.edges or ())):
-            digest.update(array.tobytes())
-        return digest.hexdigest()
+        return hashlib.sha256(
+            self._setup + json.dumps([core.name, core.digest]).encode()
+        ).hexdigest()
 
     def recall(self, core: Core) -> Analysis | None:
         record = self._records.pop(self._key(core), None) if self._records else None

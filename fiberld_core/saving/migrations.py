@@ -8,7 +8,7 @@ from fiberld_core.saving.records import Record
 def _from_version_1(document: Record) -> None:
     """Its settings need nothing: those that it lacks have defaults that mean what it meant."""
     for core in document["cores"]:
-        core |= {"doubts": [], "options": {}}
+        core |= {"doubts": [], "options": {}, "kept": []}
         if result := core["result"]:
             result |= {"alternatives": [], "evaluations": 0, "seconds": 0.0, "strays": []}
 

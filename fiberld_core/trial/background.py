@@ -3,9 +3,14 @@
 import logging
 import threading
 import time
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
+from fiberld_core.estimation.settings import Settings
+from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.reading.cores import Core
 from fiberld_core.trial.fitting import fit_cores
-from fiberld_core.trial.outcomes import NOT_RUN, Trial, status_of
+from fiberld_core.trial.outcomes import NOT_RUN, Outcome, Trial, Unfitted, status_of
 from fiberld_core.trial.workers import WorkersStopped
 
 
@@ -28,6 +33,23 @@ class Pace:
         seconds = each * (self.total - self.done)
         left = f"{seconds / 60:.0f} min" if seconds > 90 else f"{max(seconds, 1):.0f} s"
         return f"{count}, about {left} left"
+
+
+def waiting(
+    cores: Sequence[Core], settings: Settings, earlier: Iterable[Trial]
+) -> tuple[Outcome, ...]:
+    """The fits that earlier runs had of these very cores, and the others as not run."""
+    known = {
+        own.core.digest: own
+        for trial in earlier
+        if trial.settings == settings
+        for own in trial.outcomes
+        if isinstance(own, Analysis)
+    }
+    return tuple(
+        replace(known[core.digest], core=core) if known and core.digest in known else Unfitted(core)
+        for core in cores
+    )
 
 
 class BackgroundRun:

@@ -5,24 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from fiberld_core.drawing.curves import own_curves, reach
-from fiberld_core.drawing.panel import Panel
 from fiberld_core.drawing.style import (
     BLUE,
-    DASHES,
     GREY,
     MEAN_AXIS,
     ORANGE,
-    SERIES,
-    PlotStyle,
     figure,
     guide,
     plain,
     translucent,
 )
 from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.one_core.fit_figures import fibers_figure
 from fiberld_core.results.estimates import Estimate
-from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group
 from fiberld_core.trial.outcomes import Trial
 
@@ -97,13 +92,7 @@ def correction_figure(trial: Trial) -> go.Figure:
 
 
 def densities_figure(analyses: Sequence[Analysis]) -> go.Figure:
-    fitted = [distribution_of(analysis.fit) for analysis in analyses]
-    panel = Panel(PlotStyle(x_label="Fiber length in the tree (mm)"), max(map(reach, fitted)))
-    for index, (analysis, distribution) in enumerate(zip(analyses, fitted, strict=True)):
-        values = own_curves(distribution, panel.lengths, "tree")["fibers"]
-        look = SERIES[index % len(SERIES)], DASHES[index % len(DASHES)]
-        panel.add_curve(values, plain(analysis.core.name), *look, matters=True)
-    return panel.figure()
+    return fibers_figure({analysis.core.name: analysis.fit for analysis in analyses})
 
 
 def groups_figure(groups: Sequence[Group], trait: str) -> go.Figure:

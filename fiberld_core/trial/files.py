@@ -2,15 +2,17 @@
 
 import io
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from fiberld_core.errors import DataError
 from fiberld_core.reading import limits
 from fiberld_core.reading.formats.workbooks import damaged_as, is_zipped_workbook
+from fiberld_core.reading.names import natural_order
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.source import file_bytes
 
@@ -25,6 +27,7 @@ class File:
     name: str
     content: Callable[[], bytes]
     options: ReadOptions | None = None
+    archive: str = ""  # the zip that it came in
 
 
 def _member_name(entry: zipfile.ZipInfo) -> str:
@@ -56,13 +59,32 @@ def unpacked(name: str, content: bytes) -> list[File]:
             archive = zipfile.ZipFile(io.BytesIO(content))
         if not is_zipped_workbook(archive):
             limits.refuse_large_zip(archive, limits.ARCHIVE_BYTES)
-            entries = sorted(archive.infolist(), key=lambda entry: entry.filename)
+            entries = sorted(archive.infolist(), key=lambda entry: natural_order(entry.filename))
             return [
-                File(_member_name(entry), partial(_member, archive, entry))
+                File(_member_name(entry), partial(_member, archive, entry), archive=name)
                 for entry in entries
                 if not entry.is_dir() and not _is_clutter(entry.filename)
             ]
     return [File(name, lambda: content)]
+
+
+def with_uploads(files: Sequence[File], uploads: Sequence[File]) -> tuple[list[File], list[File]]:
+    """The files once these are added, and the earlier versions that they replace."""
+    result, replaced = list(files), []
+    places = {(file.archive, file.name): place for place, file in enumerate(files)}
+    bare = Counter(PurePosixPath(file.name).name for file in files)
+    # A single file also corrects the one member of a zip that has its name.
+    for place, file in enumerate(files):
+        if bare[name := PurePosixPath(file.name).name] == 1:
+            places.setdefault(("", name), place)
+    for upload in uploads:
+        place = places.pop((upload.archive, upload.name), -1)
+        if place < 0 or result[place] is not files[place]:
+            result.append(upload)
+        else:
+            replaced.append(files[place])
+            result[place] = replace(files[place], content=upload.content)
+    return result, replaced
 
 
 def paths_at(paths: Iterable[Path]) -> Iterator[tuple[str, Path]]:
@@ -73,7 +95,11 @@ def paths_at(paths: Iterable[Path]) -> Iterator[tuple[str, Path]]:
         found = {path.name: path}
         if path.is_dir():
             inside = {own.relative_to(path).as_posix(): own for own in path.rglob("*")}
-            found = {name: inside[name] for name in sorted(inside) if not _is_clutter(name)}
+            found = {
+                name: inside[name]
+                for name in sorted(inside, key=natural_order)
+                if not _is_clutter(name)
+            }
         yield from ((name, own) for name, own in found.items() if not own.is_dir())
 
 

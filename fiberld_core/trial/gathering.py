@@ -132,9 +132,15 @@ def gather(
         remarks.insert(0, f"Of {len(found):,} files, these could be read: {counts or 'none'}.")
         if several := [file.name for file, own in found.items() if len(own.cores) > 1]:
             remarks.append(f"These hold several cores: {listed(several)}.")
-    named = [("saved", outcome.core) for outcome in saved.outcomes] if saved else []
-    named += [(file.name, core) for file, own in found.items() for core in own.cores]
-    cores = _distinctly_named(named)
+    named = [(file.name, core) for file, own in found.items() for core in own.cores]
+    earlier = {outcome.core.name: outcome.core for outcome in saved.outcomes} if saved else {}
+    if again := [core.name for _, core in named if core.name in earlier]:
+        remarks.append(f"The files replace these saved cores: {listed(again)}.")
+        named = [
+            (file, replace(core, traits={**earlier.pop(core.name, core).traits, **core.traits}))
+            for file, core in named
+        ]
+    cores = _distinctly_named([*(("saved", core) for core in earlier.values()), *named])
     for table in tables:
         with suppress(DataError):  # names that had to be made distinct no longer match
             cores, joined = join_traits(cores, table)

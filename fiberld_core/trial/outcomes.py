@@ -7,6 +7,7 @@ from functools import cached_property
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.cores import Core
+from fiberld_core.results.wording import millimetres
 
 NOT_RUN = "not run"
 
@@ -54,6 +55,14 @@ class Trial:
     @cached_property
     def tally(self) -> Counter[str]:
         return Counter(map(status_of, self.outcomes))
+
+    @property
+    def best(self) -> str:
+        named = [
+            f"{own.core.name} ({millimetres(own.fit.tree['fiber_mean'].estimate)})"
+            for own in self.ranked[:3]
+        ]
+        return f"The longest fibers: {', '.join(named)}." if named else "No core has a result."
 
     @property
     def headline(self) -> str:

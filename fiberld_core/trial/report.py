@@ -6,7 +6,12 @@ from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.results import wording
 from fiberld_core.trial import figures as trial_figures
 from fiberld_core.trial import tables as trial_tables
+from fiberld_core.trial.notes import shared_notes
 from fiberld_core.trial.outcomes import Trial
+
+
+def methods_paragraph(trial: Trial) -> str:
+    return wording.methods_paragraph(trial.settings, [own.fit for own in trial.ranked])
 
 
 def trial_report(trial: Trial) -> bytes:
@@ -14,7 +19,11 @@ def trial_report(trial: Trial) -> bytes:
     read = sum(analysis.sample.account.read for analysis in analyses)
     used = sum(analysis.sample.account.used for analysis in analyses)
     account = f"In the fitted cores, {read:,} entries were read and {used:,} used."
+    overview = trial_tables.overview_table(trial)
+    verdict = [trial.headline, *shared_notes(trial).values()]
     sections = [
+        Section("The best trees", table=trial_tables.best_table(overview)),
+        Section("Verdict", verdict),
         Section("Data", [*trial.remarks, f"{account} The notes of each core give the reasons."]),
         Section("Settings", table=tables.facts_table(trial_tables.trial_facts(trial))),
     ]
@@ -25,12 +34,12 @@ def trial_report(trial: Trial) -> bytes:
     for trait, groups in trial_tables.groupings(trial).items():
         drawn, table = trial_figures.groups_figure(groups, trait), trial_tables.groups_table(groups)
         sections.append(Section(f"Means by {trait}", [wording.GROUP_ERRORS], drawn, table))
-    overview = trial_tables.overview_table(trial)
     noted = overview.loc[overview["Notes"] != "", ["Core", "Verdict", "Notes"]]
+    noted = noted.sort_values("Verdict", key=lambda own: own == "ok", kind="stable")
     sections.append(Section("Cores", table=overview.drop(columns="Notes")))
     if len(noted):
         sections.append(Section("Notes", table=noted))
-    methods = wording.methods_paragraph(trial.settings, [own.fit for own in trial.ranked])
+    methods = methods_paragraph(trial)
     return report_page(
-        "Fiber length in a trial", trial.headline, [*sections, Section("Methods", [methods])]
+        "Fiber length in a trial", trial.best, [*sections, Section("Methods", [methods])]
     )

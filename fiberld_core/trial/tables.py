@@ -12,6 +12,7 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.tables import estimate_table, facts_table, lengths_table
 from fiberld_core.reading.cores import Core
+from fiberld_core.reading.names import natural_order
 from fiberld_core.results import wording
 from fiberld_core.results.estimates import (
     RAW_FIGURES,
@@ -22,6 +23,7 @@ from fiberld_core.results.estimates import (
 )
 from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group, groups
+from fiberld_core.trial.notes import notes_of, shared_notes
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
 from fiberld_core.trial.trait_values import typed_values
 
@@ -38,22 +40,7 @@ _CLOSING_COLUMNS = {
     "left_out": ("Rows or values of the file that were left out", ""),
     "length_unit": ("The unit of all lengths", ""),
 }
-_ON_DATA = ("rows_left_out", "under_limit", "rounding", "detection_limit")
 _TYPEWRITTEN = str.maketrans("“”–", '""-')
-
-
-def notes_of(outcome: Outcome, brief: bool = False) -> str:
-    """`brief` leaves out what concerns neither the fiber length nor the data."""
-    if not isinstance(outcome, Analysis):
-        return outcome.reason
-    notes = outcome.fit.notes
-    kept = (own for own in notes if not brief or own.level != "info" or own.code in _ON_DATA)
-    return " ".join(note.message for note in kept)
-
-
-def failures(trial: Trial) -> list[str]:
-    failed = (outcome for outcome in trial.outcomes if status_of(outcome) == "failed")
-    return [f"{outcome.core.name}: {notes_of(outcome, brief=True)}" for outcome in failed]
 
 
 class ResultColumns:
@@ -129,9 +116,10 @@ def results_table(trial: Trial) -> pd.DataFrame:
 
 def overview_table(trial: Trial, truth: Mapping[str, Any] | None = None) -> pd.DataFrame:
     """The columns to read: ranked cores first, then those without an answer."""
-    ranked = set(trial.ranked)
-    rows = []
-    for outcome in [*trial.ranked, *(own for own in trial.outcomes if own not in ranked)]:
+    ranked, said, rows = set(trial.ranked), frozenset(shared_notes(trial)), []
+    rest = [own for own in trial.outcomes if own not in ranked]
+    rest.sort(key=lambda own: natural_order(own.core.name))
+    for rank, outcome in enumerate([*trial.ranked, *rest], 1):
         fit = outcome.fit if isinstance(outcome, Analysis) and outcome in ranked else None
         mean = fit.tree["fiber_mean"] if fit else Estimate()
         known = (truth or {}).get(outcome.core.name, {}).get("fiber_mean")
@@ -143,17 +131,22 @@ def overview_table(trial: Trial, truth: Mapping[str, Any] | None = None) -> pd.D
             "95 % to": mean.upper,
             **({"Truth (mm)": known} if truth else {}),
             "Raw mean (mm)": fit.raw.mean if fit else None,
-            "Notes": notes_of(outcome, brief=True),
+            "Notes": notes_of(outcome, brief=True, said=said),
         }
         traits = {
-            f"{name} (input)" if name in cells or name == "Core" else name: own
+            f"{name} (input)" if name in cells or name in ("Rank", "Core") else name: own
             for name in trial.traits
             for own in [outcome.core.traits.get(name, "")]
         }
-        rows.append({"Core": outcome.core.name, **traits, **cells})
+        rows.append({"Rank": rank if fit else None, "Core": outcome.core.name, **traits, **cells})
     table = pd.DataFrame(rows)
     numeric = table.columns[table.columns.get_loc("Cells") + 1 : -1]
-    return table.astype(dict.fromkeys(numeric, float))
+    return table.astype(dict.fromkeys(numeric, float) | {"Rank": "Int64"})
+
+
+def best_table(overview: pd.DataFrame, count: int = 10) -> pd.DataFrame:
+    best = overview.dropna(subset="Rank").head(count).astype({"Rank": int})
+    return best.drop(columns=["Cells", "Notes", "Raw mean (mm)"])
 
 
 def groups_table(found: Sequence[Group]) -> pd.DataFrame:
@@ -199,7 +192,13 @@ def trial_facts(trial: Trial) -> list[tuple[str, str]]:
 
 def trial_workbook(trial: Trial) -> dict[str, pd.DataFrame]:
     described = [(name, *words) for name, words in _columns(trial).described.items()]
+    ranking = overview_table(trial).round(3)
+    for trait in set(trial.traits) & set(ranking.columns) - set(
+        ranking.columns[[0, 1, *range(-7, 0)]]
+    ):
+        ranking[trait] = ranking[trait].map(typed_values(ranking[trait])).astype(object)
     sheets = {
+        "Ranking": ranking,
         "Cores": results_table(trial),
         "Columns": pd.DataFrame(described, columns=["Column", "Meaning", "Unit"]),
     }
@@ -209,6 +208,7 @@ def trial_workbook(trial: Trial) -> dict[str, pd.DataFrame]:
     about = [
         ("Cores", trial.headline),
         *(("Data", remark) for remark in trial.remarks),
+        *(("Note", note) for note in shared_notes(trial).values()),
         *trial_facts(trial),
         ("Software", wording.SOFTWARE),
     ]
