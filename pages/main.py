@@ -4,10 +4,13 @@ import streamlit as st
 
 from fiberld_core.errors import FiberLDError
 from pages.shared import display, navigation
+from pages.state.visitor import has_arrived
 
 st.set_page_config("fiberLD", layout="wide", initial_sidebar_state="collapsed")
 page = st.navigation([navigation.page(name) for name in navigation.TITLES], position="top")
 display.apply_style()
+if not has_arrived():
+    st.stop()
 try:
     page.run()
 except FiberLDError as error:

@@ -13,7 +13,7 @@ from pages.shared import display, navigation
 from pages.shared.reading_widgets import file_controls
 from pages.shared.settings_widgets import section_controls
 from pages.state.form import Form
-from pages.state.trial_space import trial_space
+from pages.state.trials import trials
 from pages.state.visitor import memo, remembered, take_upload
 from pages.state.workspace import read_options, workspace
 
@@ -23,7 +23,7 @@ def cores_of(instrument: str) -> tuple[Core, ...]:
     label = f"Lengths from the {instrument}: a file for each tree, or one table"
     try:
         for upload in take_upload(label, instrument, several=True):
-            form.values["files"] += tuple(unpacked(upload.name, upload.getvalue()))
+            form.values["files"] += tuple(unpacked(*upload))
     except FiberLDError as error:
         display.notice("failed", str(error))
     files, options = form["files"], read_options(form)
@@ -46,7 +46,7 @@ def outcome(found: Breakage) -> None:
     with st.container(horizontal=True):
         for label, form, page in (
             ("Use this rate for my core", workspace().form, "data"),
-            ("Use it for my trial", trial_space().form, "trial"),
+            ("Use it for my trial", trials().own.form, "trial"),
         ):
             if st.button(label):
                 form.update({"breakage": f"{found.estimate:.3f}"})

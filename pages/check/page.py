@@ -12,6 +12,7 @@ from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.estimates import Estimate
 from fiberld_core.results.result import Result
 from pages.shared import display, navigation, results
+from pages.shared.settings_widgets import title_with_model
 from pages.state.visitor import memo
 from pages.state.workspace import Workspace, workspace
 
@@ -83,7 +84,14 @@ def intervals(space: Workspace, analysis: Analysis) -> None:
 
 
 space = workspace()
-if results.page_head("Check", space) and (analysis := results.current_analysis(space)):
+if space.is_empty:
+    st.title("Check", anchor=False)
+    results.no_data()
+    analysis = None
+else:
+    title_with_model("Check", space.form)
+    analysis = results.current_analysis(space)
+if analysis:
     results.settings_line(analysis)
     models(analysis)
     if analysis.fit.status != "failed":

@@ -11,15 +11,16 @@ from fiberld_core.reading.account import Account
 from fiberld_core.results import wording
 from pages.shared import display, navigation
 from pages.shared.reading_widgets import ReadingControls, cores_found
-from pages.shared.results import sample_buttons
+from pages.shared.results import carried_over, sample_buttons, ways_back
 from pages.shared.settings_widgets import instrument_controls, measuring_controls, wood_controls
-from pages.state.visitor import take_upload
+from pages.state.visitor import forget_results, take_upload
 from pages.state.workspace import Workspace, workspace
 
 
-def load(space: Workspace, name: str, content: bytes, is_own_file: bool) -> None:
+def load(space: Workspace, name: str, content: bytes, origin: str) -> None:
     try:
-        space.load(name, content, is_own_file)
+        space.load(name, content, origin)
+        forget_results()
     except FiberLDError as error:
         kept = "" if space.is_empty else " The data loaded before are still here."
         display.notice("failed", f"{name}: {error}{kept}")
@@ -29,12 +30,12 @@ def sources(space: Workspace) -> None:
     upload, paste = st.tabs(["Upload a file", "Paste numbers"])
     with upload:
         label = "Cell lengths as CSV, text, Excel, OpenDocument or R data"
-        for file in take_upload(label, "lengths"):
-            load(space, file.name, file.getvalue(), is_own_file=True)
+        for name, content in take_upload(label, "lengths"):
+            load(space, name, content, "file")
     with paste, st.form("paste", border=False):
         text = st.text_area("One length per line, or columns copied from Excel")
         if st.form_submit_button("Use these numbers"):
-            load(space, "Pasted numbers", text.encode(errors="replace"), is_own_file=False)
+            load(space, "Pasted numbers", text.encode(errors="replace"), "pasted")
 
 
 def file_and_sample(space: Workspace) -> None:
@@ -92,6 +93,7 @@ st.title("Data", anchor=False)
 choices, outcome = st.columns(2, gap="large")
 with choices:
     sources(space)
+    ways_back(space)
     measuring_controls(space.form)
     with st.expander("Rounding and detection limit of the instrument"):
         instrument_controls(space.form)
@@ -106,5 +108,6 @@ with outcome:
         sample_buttons()
         navigation.link("trial", "Many cores? Fit them as a trial →")
     else:
-        display.lead(space.source.name if space.source else space.core().name)
+        display.lead(space.name)
+        carried_over(space)
         file_and_sample(space)

@@ -1,5 +1,7 @@
 """The answer for one core, its plot, and the settings behind it."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from fiberld_core.errors import FiberLDError
@@ -8,7 +10,8 @@ from fiberld_core.one_core import fit_figures, tables
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.check_figures import trace_figure
 from fiberld_core.results import wording
-from fiberld_core.results.result import Result
+from fiberld_core.results.result import Result, has_classes
+from pages.fit import kept
 from pages.fit.plot_widgets import plot_controls, plot_form, plot_style
 from pages.shared import display, navigation, results, settings_widgets
 from pages.shared.downloads import table_downloads
@@ -26,7 +29,7 @@ def plot(fit: Result) -> None:
             figure = fit_figures.scale_figure(fit, scale, plot_style())
         display.chart(figure, "fit")
     except FiberLDError as error:
-        display.notice("failed", f"{error} See “Plot settings” below.")
+        display.notice("failed", f"{error} See “Plot settings”.")
     for name, (label, sentence) in wording.SCALE_WORDS.items():
         if scale in (name, "all"):
             st.caption(f"**{label} scale.** {sentence}")
@@ -34,38 +37,32 @@ def plot(fit: Result) -> None:
         st.caption(wording.MEANT_TO_DIFFER)
 
 
-def answer(space: Workspace, analysis: Analysis) -> None:
-    fit = analysis.fit
-    display.lead(wording.answer(fit))
-    results.settings_line(analysis)
-    numbers, picture = st.columns([2, 3], gap="medium")
-    with numbers:
-        results.headline_figures(fit, space.truth)
-        results.verdict(fit)
-        results.alternatives(space, fit)
-    with picture, st.container(gap="xsmall"):
-        plot(fit)
-    results.remarks(fit)
-
-
 def start_preview(space: Workspace, fit: Result | None) -> None:
-    try:
+    with suppress(FiberLDError):  # it is shown in place of the answer
         prepared, settings = space.sample()[1], space.form.settings()
-    except FiberLDError as error:
-        display.notice("failed", str(error))
-        return
-    if isinstance(prepared, Prepared):
-        display.chart(fit_figures.start_figure(prepared, settings, fit), "start")
-        st.caption("The curve that the start values give, on the core scale.")
+        if isinstance(prepared, Prepared) and (settings.start or settings.optimizer != "auto"):
+            display.chart(fit_figures.start_figure(prepared, settings, fit), "start")
+            st.caption("The curve that the start values give, on the core scale.")
 
 
-def expert_settings(space: Workspace, fit: Result | None) -> None:
-    settings_widgets.expert_controls(space.form)
-    table, preview = st.columns([3, 2], gap="medium")
-    with table:
-        settings_widgets.parameter_controls(space.form, fit)
-    with preview:
-        start_preview(space, fit)
+def controls(space: Workspace, fit: Result | None) -> None:
+    settings_widgets.model_control(space.form)
+    inexact = fit and (has_classes(fit) or fit.instrument.min_length or fit.instrument.resolution)
+    settings_widgets.method_controls(space.form, "exact lengths" if inexact else "")
+    if fit:
+        display.aside(wording.search_text(fit))
+        kept.keep_button(space, fit)
+    # Folded parts are not computed.
+    with st.expander("Start, fix or bound parameters", key="parameters", on_change="rerun") as part:
+        if part.open:
+            settings_widgets.parameter_controls(space.form, fit)
+            start_preview(space, fit)
+    with st.expander("Plot settings", key="plot-settings", on_change="rerun") as part:
+        if part.open:
+            plot_controls()
+    with st.expander("Expert settings", key="expert-settings", on_change="rerun") as part:
+        if part.open:
+            settings_widgets.expert_controls(space.form)
 
 
 def summary(space: Workspace, analysis: Analysis) -> None:
@@ -90,21 +87,33 @@ def summary(space: Workspace, analysis: Analysis) -> None:
 
 
 def page(space: Workspace) -> None:
-    if not results.page_head("Fit", space):
+    if space.is_empty:
+        st.title("Fit", anchor=False)
+        results.no_data()
         return
-    with st.container():
+    with st.container(gap="xsmall"):
         analysis = results.current_analysis(space)
         if analysis:
-            answer(space, analysis)
-    # Folded parts are not computed.
-    with st.expander("Plot settings", key="plot-settings", on_change="rerun") as part:
-        if part.open:
-            plot_controls()
-    label = "Expert settings: method, optimizer and parameters"
-    with st.expander(label, key="expert-settings", on_change="rerun") as part:
-        if part.open:
-            expert_settings(space, analysis.fit if analysis else None)
+            display.headline(wording.answer(analysis.fit))
+            results.settings_line(analysis)
+        results.carried_over(space)
+    with st.container(key="workbench"):
+        numbers, picture, settings = st.columns([31, 42, 31])
     if analysis:
+        with numbers:
+            results.verdict(analysis.fit)
+            results.alternatives(space, analysis.fit)
+            results.headline_figures(analysis.fit, space.truth)
+        with picture, st.container(gap="xsmall"):
+            plot(analysis.fit)
+    with numbers:
+        results.ways_back(space)
+    # The controls scroll by themselves, so that the plot and the answer stay in view.
+    with settings, st.container(height=570, key="controls", gap="xsmall"):
+        controls(space, analysis.fit if analysis else None)
+    if analysis:
+        kept.comparison(space)
+        results.remarks(analysis.fit)
         summary(space, analysis)
 
 

@@ -40,10 +40,10 @@ def plot_style() -> PlotStyle:
 
 def plot_controls() -> None:
     form = plot_form()
-    with st.grid(3, min_column_width=180):
+    with st.grid(3, min_column_width=130):
         for name, label in (_NUMBERS | _TEXTS).items():
             form.text(name, label, placeholder="Automatic" if name != "title" else None)
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True):
         for name, label in _SWITCHES.items():
             form.field(st.toggle, name, label)
     with st.container(horizontal=True, gap="medium", vertical_alignment="bottom"):

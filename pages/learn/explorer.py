@@ -10,7 +10,7 @@ from fiberld_core.model.families import FAMILIES
 from fiberld_core.model.population import Population
 from fiberld_core.results import wording
 from pages.shared import display
-from pages.shared.wood_widgets import diameter_slider
+from pages.shared.wood_widgets import LINKED, diameter_slider
 
 # The data type, and whether there are fines.
 _CELLS = {
@@ -28,7 +28,7 @@ def _parameters(population: Population) -> dict[str, str]:
                 name,
                 str(EXAMPLE_PARAMETERS[name]),
                 key=name,
-                bind="query-params",
+                **LINKED,
                 help=wording.meaning(name),
             )
             for name in sorted(population.names, key=lambda name: name == "eps")
@@ -38,13 +38,13 @@ def _parameters(population: Population) -> dict[str, str]:
 def density_explorer() -> None:
     controls, picture = st.columns([2, 3], gap="large")
     with controls:
-        cells = st.selectbox("Cells", list(_CELLS), key="cells", bind="query-params")
-        model = st.radio("Model", list(_MODELS), horizontal=True, key="model", bind="query-params")
+        cells = st.selectbox("Cells", list(_CELLS), key="cells", **LINKED)
+        model = st.radio("Model", list(_MODELS), horizontal=True, key="model", **LINKED)
         data_type, mixed = _CELLS[cells]
         population = Population(_MODELS[model], mixed)
         typed = _parameters(population)
         diameter = diameter_slider()
-        log_x = st.toggle("Log length axis", key="log", bind="query-params")
+        log_x = st.toggle("Log length axis", key="log", **LINKED)
     with picture:
         try:
             values = {name: typed_number(name, text) for name, text in typed.items()}

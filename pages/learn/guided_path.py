@@ -8,6 +8,7 @@ from fiberld_core.learning.lesson import Lesson
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.results import wording
 from pages.shared import display, navigation, results
+from pages.shared.wood_widgets import LINKED
 from pages.state.visitor import memo
 from pages.state.workspace import workspace
 
@@ -66,7 +67,7 @@ def guided_path(lesson: Lesson, settings: Settings) -> None:
         default=steps[0],
         required=True,
         key="step",
-        bind="query-params",
+        **LINKED,
         label_visibility="collapsed",
     )
     words, picture = st.columns(2, gap="large")

@@ -7,7 +7,7 @@ from fiberld_core.learning.lesson import Lesson
 from pages.learn.explorer import density_explorer
 from pages.learn.guided_path import guided_path
 from pages.shared import display
-from pages.shared.wood_widgets import preset_buttons, section_sliders, wood_sliders
+from pages.shared.wood_widgets import LINKED, preset_buttons, section_sliders, wood_sliders
 
 VIEWS = ["Virtual borer", "Guided path", "Density explorer"]
 
@@ -34,7 +34,7 @@ with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         default=VIEWS[0],
         required=True,
         key="view",
-        bind="query-params",
+        **LINKED,
         label_visibility="collapsed",
     )
     if view != VIEWS[2]:

@@ -9,13 +9,13 @@ from fiberld_core.planning import output as planning_output
 from fiberld_core.planning.designs import compare_designs
 from fiberld_core.results import wording
 from pages.shared import display
-from pages.shared.wood_widgets import preset_buttons, section_sliders, wood_sliders
+from pages.shared.wood_widgets import LINKED, preset_buttons, section_sliders, wood_sliders
 
 DATA_TYPES = {label: name for name, label in wording.DATA_TYPES.items()}
 
 
 def linked(key: str) -> dict[str, Any]:
-    return {"key": key, "bind": "query-params"}
+    return {"key": key, **LINKED}
 
 
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):

@@ -5,6 +5,7 @@ files, columns and cores show as typed.
 """
 
 import base64
+import re
 from collections.abc import Callable, Iterable
 from html import escape
 from pathlib import Path
@@ -39,8 +40,18 @@ def notice(level: str, text: str, details: Iterable[str] = ()) -> None:
     st.html(f'<div class="notice {level}" role="{role}">{body}</div>')
 
 
+def literal(text: str) -> str:
+    """For the few labels that hold a user's text, and that Streamlit reads as Markdown."""
+    fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
+    return f"{fence} {' '.join(text.split())[:60]} {fence}"
+
+
 def lead(text: str) -> None:
     st.html(f'<p class="lead">{escape(text)}</p>')
+
+
+def headline(text: str) -> None:
+    st.html(f'<h1 class="lead">{escape(text)}</h1>')
 
 
 def aside(*lines: str) -> None:
@@ -54,7 +65,7 @@ def sketch(section: Section) -> None:
 
 
 def table(frame: pd.DataFrame) -> None:
-    st.html(f'<div class="table">{html_table(frame)}</div>')
+    st.html(f'<div class="table" tabindex="0">{html_table(frame)}</div>')
 
 
 def progress_in(slot: Any, text: str) -> Callable[[float], None]:

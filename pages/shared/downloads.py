@@ -11,6 +11,8 @@ from fiberld_core.one_core.snippet import LENGTHS_FILE
 from fiberld_core.saving import exports
 from fiberld_core.saving.archive import SUFFIX, save
 from fiberld_core.trial.outcomes import Trial
+from fiberld_core.trial.report import methods_paragraph
+from fiberld_core.trial.snippet import trial_snippet
 from pages.state.form import Form
 from pages.state.visitor import remembered
 
@@ -62,3 +64,12 @@ def python_script(work: exports.Work, code: str, needs_lengths: bool) -> None:
         _button(f"Download {LENGTHS_FILE}", LENGTHS_FILE, partial(exports.lengths_csv, work))
     else:
         st.caption("Run it in the folder that holds your file.")
+
+
+def trial_downloads(trial: Trial) -> None:
+    all_downloads(trial)
+    if trial.ranked:
+        with st.expander("A methods paragraph for your paper"):
+            st.text(methods_paragraph(trial))
+        with st.expander("Show as Python"):
+            python_script(trial, trial_snippet(trial), needs_lengths=True)

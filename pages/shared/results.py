@@ -1,6 +1,7 @@
 """What the pages that show one core's result have in common."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import partial
 
 import streamlit as st
@@ -12,7 +13,6 @@ from fiberld_core.results.notes import ABOUT_THE_CELLS, WITH_THE_VERDICT
 from fiberld_core.results.result import Result, distribution_of
 from fiberld_core.samples.catalogue import sample_cores
 from pages.shared import display, navigation
-from pages.shared.settings_widgets import model_control
 from pages.state.workspace import Workspace, workspace
 
 
@@ -24,18 +24,27 @@ def sample_buttons() -> None:
     st.caption("The samples are simulated, so their true values are known.")
 
 
-def page_head(title: str, space: Workspace) -> bool:
-    """Whether there are data. If not, some are offered."""
-    with st.container(horizontal=True, horizontal_alignment="distribute"):
-        st.title(title, anchor=False, width="content")
-        if not space.is_empty:
-            model_control(space.form)
-    if space.is_empty:
-        display.notice("info", "There are no data yet. Try a sample, or load your own.")
-        with st.container(width=560):
-            sample_buttons()
-        navigation.link("data", "Load my own data →")
-    return not space.is_empty
+def no_data() -> None:
+    display.notice("info", "There are no data yet. Try a sample, or load your own.")
+    with st.container(width=560):
+        sample_buttons()
+    navigation.link("data", "Load my own data →")
+
+
+def ways_back(space: Workspace) -> None:
+    with st.container(horizontal=True) if space.earlier else nullcontext():
+        for work in space.earlier:
+            label = f"← Back to {display.literal(work.name)}"
+            st.button(
+                label, f"back-{id(work)}", on_click=space.go_back, args=(work,), type="tertiary"
+            )
+
+
+def carried_over(space: Workspace) -> None:
+    if carried := space.form.unusual(space.carried):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            display.notice("info", f"Carried over from the last data: {', '.join(carried)}.")
+            st.button("Clear them", on_click=space.form.clear_unusual)
 
 
 def current_analysis(space: Workspace) -> Analysis | None:
@@ -72,7 +81,7 @@ def headline_figures(fit: Result, truth: Mapping[str, float] | None) -> None:
         "short_fiber_share": ("Shorter fibers", "Their share of all cells. They count as fibers."),
     }
     codes = {note.code for note in fit.notes}
-    with st.grid(2, min_column_width=150, gap="xsmall"):
+    with st.grid(2, min_column_width=130, gap="xsmall"):
         for name, (label, words) in cards.items():
             if name in fit.tree and fit.status != "failed":
                 own, is_share = fit.tree[name], name.endswith("_share")

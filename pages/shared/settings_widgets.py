@@ -1,7 +1,6 @@
 """Widgets for the settings of a fit."""
 
 from contextlib import suppress
-from typing import Any
 
 import streamlit as st
 
@@ -58,6 +57,12 @@ def wood_controls(form: SettingsForm) -> None:
     navigation.link("breakage", "Measure breakage from analyser and microscope →")
 
 
+def title_with_model(title: str, form: SettingsForm) -> None:
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        st.title(title, anchor=False, width="content")
+        model_control(form)
+
+
 def instrument_controls(form: SettingsForm) -> None:
     for column, (name, label) in zip(st.columns(2), INSTRUMENT.items(), strict=True):
         with column:
@@ -75,24 +80,30 @@ def model_control(form: SettingsForm) -> None:
     form.choice(st.radio, "model", "Model", labels, horizontal=True, help=words)
 
 
-def expert_controls(form: SettingsForm) -> None:
-    method, optimizer, gradient, seed = st.columns(4)
-    with method:
-        methods = {"ML": "ML (maximum likelihood)"}
-        methods |= {"SEM": "SEM (stochastic EM)"} if form.allows_sem else {}
-        words = "SEM reaches the same estimate by simulation. It needs OFA data and the lognormal."
-        form.choice(st.selectbox, "method", "Method", methods, help=words)
-    by_sem = form.allows_sem and form["method"] == "SEM"
-    with optimizer:
+def method_controls(form: SettingsForm, data_need: str = "") -> None:
+    """`data_need` is what SEM would need of the lengths, if they lack it."""
+    needs = form.sem_needs
+    with st.grid(2, min_column_width=130):
+        methods = {"ML": "ML (max. likelihood)", "SEM": "SEM (stochastic EM)"}
+        words = "SEM reaches the same estimate as ML, by simulation."
+        by_sem = form.choice(st.selectbox, "method", "Method", methods, help=words) == "SEM"
         words = "How the best fit is searched for. auto tries many starts, the others only one."
-        names = {name: name for name in OPTIMIZER_NAMES}
-        form.choice(st.selectbox, "optimizer", "Optimizer", names, help=words, disabled=by_sem)
-    with gradient:
+        names, unused = {name: name for name in OPTIMIZER_NAMES}, by_sem and not needs
+        form.choice(st.selectbox, "optimizer", "Optimizer", names, help=words, disabled=unused)
+    if lacking := " and ".join(filter(None, [*needs, data_need])):
+        if by_sem and needs:
+            display.notice("caution", f"SEM needs {lacking}, so ML was used.")
+        else:
+            display.aside(f"SEM is unavailable: it needs {lacking}.")
+
+
+def expert_controls(form: SettingsForm) -> None:
+    with st.grid(2, min_column_width=130):
+        by_sem = form["method"] == "SEM" and not form.sem_needs
         unused = by_sem or form["optimizer"] in ("auto", "Nelder-Mead", "SANN")
         kinds = {"analytic": "Analytic", "fd": "Finite differences"}
         words = "How L-BFGS-B, BFGS, CG and nlm find the slope of the likelihood."
         form.choice(st.selectbox, "gradient", "Gradient", kinds, help=words, disabled=unused)
-    with seed:
         words = "Fixes the random numbers of SEM, SANN and the bootstrap."
         form.field(st.number_input, "seed", "Seed", min_value=0, step=1, help=words)
 
@@ -105,21 +116,18 @@ def expert_controls(form: SettingsForm) -> None:
 
 
 def parameter_controls(form: SettingsForm, fit: Result | None = None) -> None:
+    for name in form.names:
+        with st.container(gap="xxsmall"):
+            estimate = f" = {wording.number(fit.params[name].estimate)}" if fit else ""
+            st.text(name + estimate, help=wording.meaning(name))
+            with st.grid(4, min_column_width=56, gap="xxsmall", wrap=False):
+                for kind, label in CONSTRAINTS.items():
+                    look = {"label_visibility": "collapsed", "placeholder": label.split()[0]}
+                    form.text(f"{kind}.{name}", f"{name}: {label}", **look)
     st.caption(
         "Leave a field empty to let the fit decide. A start is where the search begins, a fixed "
-        "value is not estimated, and bounds limit the estimate."
+        "value is not estimated, and the lower and upper bounds limit the estimate."
     )
-    headings = ["Parameter", *CONSTRAINTS.values(), *(["Estimate"] if fit else [])]
-    look: dict[str, Any] = {"gap": "xsmall", "vertical_alignment": "center", "wrap": False}
-    with st.grid(len(headings), min_column_width=96, **look):
-        for heading in headings:
-            st.caption(heading)
-        for name in form.names:
-            st.text(name, help=wording.meaning(name))
-            for kind, label in CONSTRAINTS.items():
-                form.text(f"{kind}.{name}", f"{name}: {label}", label_visibility="collapsed")
-            if fit:
-                st.text(wording.number(fit.params[name].estimate))
     with st.container(horizontal=True):
         if fit:
             st.button("Use the estimates as start values", on_click=form.start_from, args=(fit,))

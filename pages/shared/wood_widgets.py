@@ -8,6 +8,7 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.wood import PRESETS, Wood
 from pages.state.settings_form import SHAPES
 
+LINKED: dict[str, Any] = {"bind": "query-params", "persist_state": "session"}
 # Label, least, most and step.
 _SLIDERS: dict[str, tuple[Any, ...]] = {
     "length": ("Mean fiber length (mm)", 0.6, 5.0, 0.1),
@@ -32,14 +33,14 @@ def preset_buttons() -> None:
 def wood_sliders() -> Wood:
     usual = _positions(PRESETS["Softwood"])
     length, spread, fines, fine_length = (
-        st.slider(label, least, most, usual[key], step, key=key, bind="query-params")
+        st.slider(label, least, most, usual[key], step, key=key, **LINKED)
         for key, (label, least, most, step) in _SLIDERS.items()
     )
     return Wood(length, length * spread / 100, fines / 100, fine_length)
 
 
 def _size(label: str, key: str, usual: float) -> float:
-    return st.slider(label, 2.0, 15.0, usual, 0.5, "%g", key=key, bind="query-params")
+    return st.slider(label, 2.0, 15.0, usual, 0.5, "%g", key=key, **LINKED)
 
 
 def diameter_slider() -> float:
@@ -49,7 +50,7 @@ def diameter_slider() -> float:
 def section_sliders() -> Settings:
     """The settings of a fit to the chosen section."""
     labels = list(SHAPES.values())
-    chosen = st.selectbox("Sample of wood", labels, key="section", bind="query-params")
+    chosen = st.selectbox("Sample of wood", labels, key="section", **LINKED)
     shape = list(SHAPES)[labels.index(chosen)]
     if shape == "block":
         return Settings(section="block")

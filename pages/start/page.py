@@ -11,7 +11,7 @@ from fiberld_core.samples.catalogue import sample_cores
 from fiberld_core.saving.archive import reopen
 from fiberld_core.trial.outcomes import Trial
 from pages.shared import display, navigation
-from pages.state.trial_space import trial_space
+from pages.state.trials import trials
 from pages.state.visitor import memo, take_upload
 from pages.state.workspace import workspace
 
@@ -23,10 +23,10 @@ def open_saved(content: bytes) -> None:
         display.notice("failed", str(error))
         return
     if isinstance(work, Trial):
-        trial_space().open(work)
+        trials().open(work)
         navigation.go("trial")
     else:
-        workspace().open(work)
+        workspace().open(work, origin="saved")
         navigation.go("fit")
 
 
@@ -48,8 +48,8 @@ with words:
         navigation.link("trial", "**Trial:** rank many trees at once →")
         navigation.link("learn", "**Learn:** try the method on a virtual borer →")
         navigation.link("plan", "**Plan a study:** how many cells do I need? →")
-    for upload in take_upload("Reopen a saved analysis (.fiberld)", "saved"):
-        open_saved(upload.getvalue())
+    for _, content in take_upload("Reopen a saved analysis (.fiberld)", "saved"):
+        open_saved(content)
 with picture:
     lesson = Lesson(PRESETS["Softwood"], RoundCore(2.5))
     display.chart(memo("borer", 0, lambda: borer_figure(lesson)), "borer")

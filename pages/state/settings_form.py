@@ -1,5 +1,6 @@
 """The settings of a fit as the fields of a form, and back."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from fiberld_core.errors import SettingsError
@@ -33,6 +34,7 @@ _PLAIN = (
     "third_group",
 )
 _SIZES = ("width", "height", "breakage")
+SAMPLE_FIELDS = ("data_type", "shape", "borer", "diameter", *_SIZES)
 
 
 def _text(value: float | None) -> str:
@@ -65,8 +67,37 @@ class SettingsForm(Form):
         self.reset(_fields(settings))
 
     @property
-    def allows_sem(self) -> bool:
-        return (self["model"], self["data_type"]) == ("lognorm", "ofa")
+    def sem_needs(self) -> list[str]:
+        """What SEM would need, and these settings lack."""
+        has = {
+            "the lognormal model": self["model"] == "lognorm",
+            "OFA data": self["data_type"] == "ofa",
+            "a whole round core": self["shape"] == "core",
+            "no breakage": (self["breakage"] or "0").strip("0., ") == "",
+            "no third group": not self["third_group"],
+        }
+        return [need for need, met in has.items() if not met]
+
+    def unusual(self, since: Mapping[str, Any]) -> list[str]:
+        """In words, the sample and the constraints that are no defaults, and are as they were."""
+        same = {key: own for key, own in self.values.items() if own and own == since.get(key)}
+        found = [SHAPES[same["shape"]].lower()] if same.get("shape", "core") != "core" else []
+        if same.get("borer", "5") != "5" and self["shape"] in ("core", "trimmed"):
+            found.append(f"a {self['diameter' if self['borer'] == 'other' else 'borer']} mm borer")
+        found += [f"{same['breakage']} breaks per mm"] if "breakage" in same else []
+        found += ["a third group"] * ("third_group" in same)
+        for key, own in same.items():
+            kind, _, name = key.partition(".")
+            if kind in CONSTRAINTS and name in self.names:
+                found.append(f"{name} {CONSTRAINTS[kind].lower()} {own}")
+        return found
+
+    def clear_unusual(self) -> None:
+        usual = _fields(Settings())
+        self.clear_constraints()
+        self.update(
+            {key: usual[key] for key in (*SAMPLE_FIELDS, "third_group") if key != "data_type"}
+        )
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -111,7 +142,7 @@ class SettingsForm(Form):
         }
         ends = {name: (typed["lower"][name], typed["upper"][name]) for name in self.names}
         values = {name: self[name] for name in _PLAIN} | self._measuring()
-        values["method"] = self["method"] if self.allows_sem else "ML"
+        values["method"] = "ML" if self.sem_needs else self["method"]
         bounds = {name: pair for name, pair in ends.items() if pair != (None, None)}
         return Settings(**values, start=typed["start"], fixed=typed["fixed"], bounds=bounds)
 

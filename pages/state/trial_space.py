@@ -1,82 +1,127 @@
-"""The trial that the Trial page works on."""
+"""One trial: its files, its settings, and its runs."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from fiberld_core.estimation.settings import Settings
+from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.source import Source
-from fiberld_core.samples.catalogue import SampleFile
-from fiberld_core.trial.background import BackgroundRun
-from fiberld_core.trial.files import File, unpacked
-from fiberld_core.trial.gathering import Gathered, gather
-from fiberld_core.trial.outcomes import Trial, Unfitted
+from fiberld_core.trial.background import BackgroundRun, waiting
+from fiberld_core.trial.files import File, unpacked, with_uploads
+from fiberld_core.trial.gathering import FileReading, Gathered, gather, read_file
+from fiberld_core.trial.outcomes import Trial
 from fiberld_core.trial.traits import join_traits, trial_with_traits
 from pages.state.form import Form
-from pages.state.settings_form import SettingsForm
-from pages.state.visitor import Memo, remembered
+from pages.state.settings_form import SAMPLE_FIELDS, SettingsForm
+from pages.state.visitor import Memo
 from pages.state.workspace import read_options
 
 
 class TrialSpace:
     """Its cores are those of a reopened trial, if any, and then those of the files."""
 
-    def __init__(self) -> None:
-        self.form, self.options = SettingsForm("trial"), Form("trial-reading")
-        self.view = Form("trial-view", picture="ranking")
+    def __init__(self, name: str) -> None:
+        self.form, self.options = SettingsForm(name), Form(f"{name}-reading")
+        self.view = Form(f"{name}-view", picture="ranking")
+        self.run: BackgroundRun | None = None
+        self._followed = {key: self.form[key] for key in SAMPLE_FIELDS}
+        self.clear()
+
+    def clear(self) -> None:
+        self.cancel()
         self.files: tuple[File, ...] = ()
+        self.replaced: list[File] = []
+        self.own_options: dict[File, Form] = {}
         self.reopened: Trial | None = None
         self.traits: Source | None = None
         self.truth: Mapping[str, Any] | None = None
-        self.run: BackgroundRun | None = None
         self.problem: str | None = None
         self.last: Trial | None = None
-        self._last_inputs: tuple[Any, ...] = ()
-        self._gathered, self._joined = Memo(2), Memo()
+        self.previous: Trial | None = None  # the run before, with other settings
+        self._fitted: Gathered | None = None
+        self._read: dict[tuple[File, ReadOptions], FileReading] = {}
+        self._gathered, self._joined = Memo(), Memo()
+        self.options.reset()
 
     @property
     def is_empty(self) -> bool:
         return not self.files and self.reopened is None
 
-    def clear(self) -> None:
-        self.files, self.reopened, self.traits, self.truth = (), None, None, None
-        self.options.reset()
-
-    def add(self, uploads: Iterable[tuple[str, bytes]]) -> None:
-        self.files += tuple(file for upload in uploads for file in unpacked(*upload))
-
-    def load_sample(self, sample: SampleFile) -> None:
-        self.clear()
-        self.add([(sample.file, sample.path.read_bytes())])
-        self.form.adopt(Settings(sample.data_type, sample.r))
-        self.truth = sample.truth
-
-    def open(self, trial: Trial) -> None:
+    def cancel(self) -> None:
         if self.run:
             self.run.cancel()
-        self.clear()
+
+    def follow(self, chosen: Mapping[str, Any]) -> None:
+        """Takes the sample and the data type from the Data page, until they are chosen here."""
+        given = {key: chosen[key] for key in SAMPLE_FIELDS if key in chosen}
+        untouched = all(self.form[key] == own for key, own in self._followed.items())
+        if given and given != self._followed and untouched and not (self.last or self.run):
+            self.form.update(given)
+            self._followed = given
+
+    def add(self, uploads: Iterable[tuple[str, bytes]]) -> None:
+        added = [file for upload in uploads for file in unpacked(*upload)]
+        files, self.replaced = with_uploads(self.files, added)
+        self.files = tuple(files)
+
+    def keep_both(self) -> None:
+        self.files, self.replaced = (*self.replaced, *self.files), []
+
+    def remove(self, file: File) -> None:
+        self.files, self.replaced = tuple(own for own in self.files if own is not file), []
+        self.own_options.pop(file, None)
+        if self.is_empty:
+            self.clear()
+
+    def share_options(self, file: File, shared: bool) -> None:
+        """A file's own corrections start as those of all files."""
+        if shared:
+            self.own_options.pop(file, None)
+        else:
+            self.own_options[file] = Form(f"reading-{id(file)}", **self.options.values)
+
+    def open(self, trial: Trial) -> None:
         self.form.adopt(trial.settings)
-        self.run, self.reopened, self.last = None, trial, trial
-        self._last_inputs = self._inputs()
+        self.reopened = self.last = trial
+        self._fitted = self.gathered()
 
     def set_traits(self, source: Source) -> None:
         """A table that does not match raises, and leaves the earlier one."""
         join_traits(self.gathered().cores, source)
         self.traits = source
 
-    def _inputs(self) -> tuple[Any, ...]:
-        return self.reopened, self.files, read_options(self.options)
+    def _gather(self, files: tuple[File, ...], options: ReadOptions) -> Gathered:
+        """Only files that are new, or whose options have changed, are read."""
+        known, self._read = self._read, {}
+
+        def reader(file: File, options: ReadOptions) -> FileReading:
+            key = file, options
+            self._read[key] = known.get(key) or read_file(*key)
+            return self._read[key]
+
+        return gather(files, options, self.reopened, reader)
 
     def gathered(self) -> Gathered:
-        saved, files, options = inputs = self._inputs()
-        return self._gathered.get(inputs, lambda: gather(files, options, saved))
+        own, options = self.own_options, read_options(self.options)
+        files = tuple(
+            replace(f, options=read_options(own[f])) if f in own else f for f in self.files
+        )
+        return self._gathered.get(
+            (self.reopened, files, options), lambda: self._gather(files, options)
+        )
+
+    def planned(self) -> Trial:
+        """With the fits that earlier runs already hold."""
+        gathered, settings = self.gathered(), self.form.settings()
+        outcomes = waiting(gathered.cores, settings, filter(None, [self.previous, self.last]))
+        return Trial(settings, outcomes, gathered.remarks)
 
     def start(self) -> None:
-        gathered = self.gathered()
-        waiting = tuple(map(Unfitted, gathered.cores))
-        self.resume(Trial(self.form.settings(), waiting, gathered.remarks))
-
-    def resume(self, trial: Trial) -> None:
-        self.run, self.problem, self._last_inputs = BackgroundRun(trial), None, self._inputs()
+        trial = self.planned()
+        if self.last and self.last.settings != trial.settings:
+            self.previous = self.last
+        self.run, self.problem, self._fitted = BackgroundRun(trial), None, self.gathered()
+        self.replaced = []
 
     def is_running(self) -> bool:
         if self.run and self.run.finished():
@@ -85,21 +130,16 @@ class TrialSpace:
 
     def result(self) -> Trial | None:
         """None unless the last run had the current cores and settings."""
-        last, traits = self.last, self.traits
-        if not last or self._last_inputs != self._inputs() or last.settings != self.form.settings():
+        if self.is_running() or not self.last or self.is_empty:
             return None
-        return (
-            self._joined.get((last, traits), lambda: trial_with_traits(last, traits))
-            if traits
-            else last
-        )
+        last, traits = self.last, self.traits
+        if self._fitted is not self.gathered() or last.settings != self.form.settings():
+            return None
+        if not traits:
+            return last
+        return self._joined.get((last, traits), lambda: trial_with_traits(last, traits))
 
-    def back_to_last_run(self) -> None:
-        if self.last:
-            self.reopened, self.files, options = self._last_inputs
-            self.options.reset(vars(options))
-            self.form.adopt(self.last.settings)
-
-
-def trial_space() -> TrialSpace:
-    return remembered("trial", TrialSpace)
+    def back_to(self, run: Trial) -> None:
+        self.form.adopt(run.settings)
+        if self.result() is None:
+            self.start()

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 
+import pandas as pd
 import streamlit as st
 
 from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.reading.names import natural_order
 from fiberld_core.results import wording
 from fiberld_core.trial import figures as trial_figures
 from fiberld_core.trial import tables as trial_tables
 from fiberld_core.trial.contrasts import difference
+from fiberld_core.trial.notes import failures, shared_notes
 from fiberld_core.trial.outcomes import Trial
-from fiberld_core.trial.snippet import trial_snippet
 from pages.shared import display, downloads, navigation
 from pages.state.trial_space import TrialSpace
 from pages.state.visitor import memo
@@ -51,7 +53,13 @@ def _curves(space: TrialSpace, trial: Trial) -> None:
     chosen = [name for name in space.view["curves"] or () if name in named]
     chosen = chosen or list(dict.fromkeys([names[0], names[len(names) // 2], names[-1]]))
     tied = space.view.bound("curves")
-    chosen = st.multiselect("Cores to draw", names, chosen, max_selections=_MOST_CURVES, **tied)
+    chosen = st.multiselect(
+        "Cores to draw",
+        sorted(names, key=natural_order),
+        chosen,
+        max_selections=_MOST_CURVES,
+        **tied,
+    )
     if chosen:
         display.chart(trial_figures.densities_figure([named[name] for name in chosen]), "curves")
 
@@ -97,30 +105,35 @@ _PICTURES = {
 }
 
 
-def _table(space: TrialSpace, trial: Trial) -> None:
+def _table(space: TrialSpace, trial: Trial, table: pd.DataFrame) -> None:
     fitted = {own.core.name: own for own in trial.outcomes if isinstance(own, Analysis)}
-    name = st.selectbox("Open a core's own fit", list(fitted), index=None, width=360)
+    name = st.selectbox(
+        "Open a core's own fit", sorted(fitted, key=natural_order), index=None, width=360
+    )
     if name is not None:
         _open(space, fitted[name])
-    table = memo("overview", trial, lambda: trial_tables.overview_table(trial, space.truth))
     rounded = st.column_config.NumberColumn(format="%.3f")
     formats = dict.fromkeys(table.select_dtypes("float").columns, rounded)
     st.dataframe(table, hide_index=True, column_config=formats, placeholder="")
 
 
 def trial_results(space: TrialSpace, trial: Trial) -> None:
-    display.lead(trial.headline)
-    display.aside(wording.brief(trial.settings))
-    if failures := trial_tables.failures(trial):
-        display.notice("caution", "These cores have no result, and are in no picture:", failures)
+    display.lead(trial.best)
+    display.aside(f"{trial.headline} {wording.brief(trial.settings)}")
+    overview = memo("overview", trial, lambda: trial_tables.overview_table(trial, space.truth))
+    shared = memo("shared-notes", trial, lambda: shared_notes(trial))
+    if failed := failures(trial):
+        display.notice("caution", "These cores have no result, and are in no picture:", failed)
+    if cautions := [text for (_, level), text in shared.items() if level != "info"]:
+        display.notice("caution", "Caution", cautions)
     if space.traits:
         display.aside(*trial.remarks[len(space.gathered().remarks) :])
     if trial.ranked:
+        display.table(trial_tables.best_table(overview, 5))
         labels = {name: label for name, (label, _) in _PICTURES.items()}
         chosen = space.view.buttons("picture", "Picture", labels, label_visibility="collapsed")
         _PICTURES[chosen][1](space, trial)
-    _table(space, trial)
-    downloads.all_downloads(trial)
-    if trial.ranked:
-        with st.expander("Show as Python"):
-            downloads.python_script(trial, trial_snippet(trial), needs_lengths=True)
+    if remarks := [text for (_, level), text in shared.items() if level == "info"]:
+        display.notice("info", "Good to know", remarks)
+    _table(space, trial, overview)
+    downloads.trial_downloads(trial)

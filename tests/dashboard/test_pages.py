@@ -37,7 +37,9 @@ def test_only_a_change_of_the_fits_settings_refits(monkeypatch):
     monkeypatch.setattr(analysis, "fit_lengths", lambda *given: fits.append(1) or real(*given))
     app = opened("fit", "spruce_ofa.csv")
     before = text(app)
-    app.session_state["state.plot"].update({"scale": "core", "bin_width": "0,25", "log_x": True})
+    app.session_state["tab"].state["plot"].update(
+        {"scale": "core", "bin_width": "0,25", "log_x": True}
+    )
     assert text(app.run()) == before
     app.switch_page("export/page.py").run().switch_page("fit/page.py").run()
     assert len(fits) == 1
@@ -57,7 +59,7 @@ def test_only_a_change_of_the_fits_settings_refits(monkeypatch):
 )
 def test_a_wrong_setting_is_named_and_hides_the_result(fields, words):
     app = opened("fit", "spruce_ofa.csv")
-    app.session_state["state.workspace"].form.update(fields)
+    app.session_state["tab"].state["workspace"].form.update(fields)
     shown = text(app.run())
     assert words in shown
     assert "long on average" not in shown
@@ -81,7 +83,7 @@ def test_settings_pass_through_the_form_unchanged(settings):
 def test_rows_left_out_are_told_once_beside_the_verdict(page):
     app = opened(page)
     content = sample_cores()[0].path.read_bytes() + b"broken\n"
-    app.session_state["state.workspace"].load("core.csv", content)
+    app.session_state["tab"].state["workspace"].load("core.csv", content)
     shown = text(app.run())
     assert shown.count("3,001 rows read, 3,000 used") == 1
     assert "3,001 rows read" in shown.partition("Good to know")[0]
