@@ -29,6 +29,7 @@ class Stand:
     fibers: tuple = ((0.65, 2.4),)
     fines: tuple = (0.35, 0.2)
     vessels: tuple = (0.0, 0.45)
+    spread: float = 1.0  # about that many times the usual SD of the fibers
     # The sample: a round core, perhaps trimmed; a strip; or, with neither, a block.
     diameter: float | None = 5.0
     width: float | None = None
@@ -54,7 +55,8 @@ class Stand:
         shares = np.array([share for share, _ in groups])
         sizes = rng.multinomial(count, shares / shares.sum())
         drawn = [
-            _fiber_like(mean, size, rng) for (_, mean), size in zip(groups, sizes, strict=True)
+            _fiber_like(mean, size, rng, _POWER / self.spread)
+            for (_, mean), size in zip(groups, sizes, strict=True)
         ]
         if not self.microscope:
             drawn[0] = rng.gamma(1.3, self.fines[1] / 1.3, sizes[0])

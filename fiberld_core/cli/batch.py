@@ -16,11 +16,13 @@ from fiberld_core.reading.cores import Core
 from fiberld_core.reading.source import Source
 from fiberld_core.saving.files import KeptElsewhere, identity
 from fiberld_core.saving.journal import Journal
-from fiberld_core.trial.background import Pace
+from fiberld_core.trial.background import LEARNING, Pace
+from fiberld_core.trial.file_readings import read_files
 from fiberld_core.trial.files import File, files_at, paths_at
 from fiberld_core.trial.fitting import fit_cores
 from fiberld_core.trial.gathering import gather
 from fiberld_core.trial.outcomes import Outcome, Trial, counted_cores
+from fiberld_core.trial.together import check_together, company, fitter_together
 from fiberld_core.trial.traits import join_traits
 
 
@@ -37,8 +39,11 @@ def _files(arguments: argparse.Namespace, journal: Path) -> list[File]:
     return list(files_at(own for own in found if identity(own[1]) not in others))
 
 
-def _read_cores(arguments: argparse.Namespace, journal: Path) -> tuple[list[Core], tuple[str, ...]]:
-    gathered = gather(_files(arguments, journal), read_options_from(arguments))
+def _read_cores(
+    arguments: argparse.Namespace, journal: Path, jobs: int
+) -> tuple[list[Core], tuple[str, ...]]:
+    files, options = _files(arguments, journal), read_options_from(arguments)
+    gathered = gather(files, options, readings=read_files(files, options, jobs))
     if gathered.doubt and not gathered.sound_files:
         raise gathered.doubt[1]
     if not any(core.count for core in gathered.cores):
@@ -51,15 +56,19 @@ def _read_cores(arguments: argparse.Namespace, journal: Path) -> tuple[list[Core
 
 
 def _outcomes(
-    cores: list[Core], settings: Settings, journal: Journal, jobs: int
+    cores: list[Core], settings: Settings, journal: Journal, jobs: int, together: bool
 ) -> Iterator[Outcome]:
     known = [journal.recall(core) for core in cores]
     todo = [core for core, outcome in zip(cores, known, strict=True) if outcome is None]
     if len(todo) < len(cores):
         _say(f"Resuming: {len(cores) - len(todo):,} cores were already fitted.")
+    fitter = None
+    if together and todo:
+        _say(LEARNING)
+        fitter = fitter_together(cores, settings, jobs)
     pace, said = Pace(len(cores), len(cores) - len(todo)), time.monotonic()
     place = 0
-    for outcome in fit_cores(todo, settings, jobs):
+    for outcome in fit_cores(todo, settings, jobs, fitter=fitter):
         while (earlier := known[place]) is not None:
             yield earlier
             place += 1
@@ -78,12 +87,17 @@ def run(arguments: argparse.Namespace) -> None:
     settings, output = settings_from(arguments), arguments.output
     jobs = -1 if arguments.jobs in (None, -1) else whole_number("--jobs", arguments.jobs, 1)
     progress = output.with_name(f"{output.name}.progress")
-    cores, remarks = _read_cores(arguments, progress)
+    if together := arguments.together:
+        check_together(settings)
+    cores, remarks = _read_cores(arguments, progress, jobs)
     for remark in remarks:
         _say(remark)
-    journal = Journal(progress, settings)
+    journal = Journal(progress, settings, company(cores) if together else "")
     try:
-        trial = Trial(settings, tuple(_outcomes(cores, settings, journal, jobs)), remarks)
+        outcomes = tuple(_outcomes(cores, settings, journal, jobs, together))
+        trial = Trial(settings, outcomes, remarks, together)
+        if together:
+            _say(trial.how_fitted)
         _say(f"{trial.headline} {trial.best}")
         write_outputs(arguments, trial)
     except (KeyboardInterrupt, FiberLDError, KeptElsewhere):

@@ -67,6 +67,14 @@ class Likelihood:
             second -= (scores.T * self._weights) @ scores
         return Evaluation(value, self._weights @ scores, second)
 
+    def score_and_information(self, population: Population, theta: Array) -> tuple[Array, Array]:
+        """From the cells' own scores. Unlike the Hessian, this information is never negative."""
+        observed = self.observer.apply(population.derivatives(self.observer.u, theta)[0])
+        scores, counts = observed[:, 1:] / observed[:, :1], self.points.counts
+        if len(scores) > len(counts):
+            scores = scores[:-1] - scores[-1]
+        return counts @ scores, (scores.T * counts) @ scores
+
     def at_points(self, densities: Callable[[Array], Array]) -> tuple[Array, Array]:
         """For each density of log length: its values at the points, and its chance to be seen."""
         observed = self.observer.apply(densities(self.observer.u))

@@ -4,13 +4,20 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from fiberld_core.data.observations import Observations
 from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.estimation.limited_search import LimitedSearch
 from fiberld_core.estimation.objective import Objective
 from fiberld_core.estimation.search import Candidate, Search
 from fiberld_core.estimation.third_group_search import ThirdGroupSearch
 
-_FINEST = 16
+FINEST = 16
+# By which the log-likelihood on the grid may differ from that on the cells.
+GRID_TOLERANCE = 2e-3
+
+
+def first_fineness(observations: Observations) -> int:
+    return 4 if observations.n > 30_000 else 1
 
 
 def search_for(objective: Objective) -> Search:
@@ -54,7 +61,7 @@ def find_optima(objective: Objective, start: Mapping[str, float]) -> Outcome:
     if isinstance(search, ThirdGroupSearch) and search.without:
         reached = candidates[0].optimum.value - objective.penalty(candidates[0].theta)
         simpler = reached - search.without.optimum.value
-    fineness = 4 if likelihood.observations.n > 30_000 else 1
+    fineness = first_fineness(likelihood.observations)
     while True:
         if fineness != likelihood.fineness:
             likelihood = Likelihood(likelihood.observations, likelihood.measurement, fineness)
@@ -67,6 +74,6 @@ def find_optima(objective: Objective, start: Mapping[str, float]) -> Outcome:
         candidates = search.ranked() + candidates[len(contenders) :]
         loglik = likelihood.on_cells(search.population, best.theta)
         on_grid = likelihood.value(search.population, best.theta)
-        if abs(loglik - on_grid) < 2e-3 or fineness >= _FINEST:
+        if abs(loglik - on_grid) < GRID_TOLERANCE or fineness >= FINEST:
             return Outcome(candidates, search.objective, loglik, evaluations, simpler)
         fineness *= 2

@@ -44,7 +44,8 @@ def resolution_of(lengths: Lengths, settings: Settings) -> float | None:
 
 
 @np.errstate(all="ignore")
-def prepare(lengths: Lengths, settings: Settings) -> Prepared:
+def prepare(lengths: Lengths, settings: Settings, usual: Instrument | None = None) -> Prepared:
+    """`usual` is the instrument of the trial's other cores, which settles a limit more quickly."""
     measurement, step = settings.measurement, resolution_of(lengths, settings)
     if isinstance(lengths, LengthClasses):
         beyond = lengths.counts[too_long(lengths.lower, measurement, None)].sum()
@@ -60,7 +61,7 @@ def prepare(lengths: Lengths, settings: Settings) -> Prepared:
         limit_above_fading(observations, measurement) if settings.min_length == "auto" else None
     )
     limit = _next_edge(observations, fading) if fading else None
-    limit = limit or _detection_limit(observations, settings, step)
+    limit = limit or _detection_limit(observations, settings, step, usual)
     if limit:
         observations = observations.above(limit)
         _check_enough(observations, settings)
@@ -135,14 +136,20 @@ def _check_enough(observations: Observations, settings: Settings) -> None:
 
 
 def _detection_limit(
-    observations: Observations, settings: Settings, step: float | None
+    observations: Observations, settings: Settings, step: float | None, usual: Instrument | None
 ) -> float | None:
+    def in_first_class() -> float:
+        known = usual.min_length if usual and usual.resolution == step else None
+        if known and observations.lower[0] - 1e-9 < known < observations.upper[0] - 1e-9:
+            return known
+        return _limit_in_first_class(observations, settings)
+
     given = settings.min_length
     if not isinstance(given, str):
         on_first_value = given and step and abs(observations.middles[0] - given) < 1e-9
         if given and on_first_value and settings.method != "SEM":
             # A filter on the recorded values leaves the whole first class.
-            limit = _limit_in_first_class(observations, settings)
+            limit = in_first_class()
             edge = float(observations.lower[0])
             return round(edge, 9) if limit - edge < (given - edge) / 2 else given
         if given and given >= observations.upper[0]:
@@ -152,7 +159,7 @@ def _detection_limit(
         return None
     if observations.is_exact:
         return limit_below(observations)
-    return round(_limit_in_first_class(observations, settings), 9)
+    return round(in_first_class(), 9)
 
 
 def _limit_in_first_class(observations: Observations, settings: Settings) -> float:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from fiberld_core.data.lengths import LengthClasses, as_lengths
-from fiberld_core.errors import DataError, Question, one_of
+from fiberld_core.errors import DataError, Question, SettingsError, one_of
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.interface.fit import Fit, as_fit
 from fiberld_core.reading.cores import Core, Sample, screen
@@ -56,15 +56,21 @@ def read_lengths(
 
 
 def fled_batch(
-    cores: Mapping[Any, ArrayLike | LengthClasses], *, n_jobs: int | None = None, **settings: Any
+    cores: Mapping[Any, ArrayLike | LengthClasses],
+    *,
+    n_jobs: int | None = None,
+    together: bool = False,
+    **settings: Any,
 ) -> "DataFrame":
     """One row for each named core, fitted with the keyword arguments of `fled`.
 
-    The work runs on whichever backend `joblib.parallel_config` has chosen.
+    With `together`, each core borrows shape from the others. The work runs on whichever backend
+    `joblib.parallel_config` has chosen.
     """
     from fiberld_core.trial.fitting import fit_cores
     from fiberld_core.trial.outcomes import Trial
     from fiberld_core.trial.tables import results_table
+    from fiberld_core.trial.together import fitter_together
 
     def core(name: str, lengths: ArrayLike | LengthClasses) -> Core:
         try:
@@ -76,7 +82,10 @@ def fled_batch(
         raise DataError("cores must be a dict from each core's name to its lengths, and not empty.")
     checked = _built(Settings, settings)
     named = [core(str(name), lengths) for name, lengths in cores.items()]
-    return results_table(Trial(checked, tuple(fit_cores(named, checked, n_jobs))))
+    if together not in (True, False):
+        raise SettingsError(f"together must be True or False, not {together!r}.")
+    fitter = fitter_together(named, checked, n_jobs) if together else None
+    return results_table(Trial(checked, tuple(fit_cores(named, checked, n_jobs, fitter=fitter))))
 
 
 def estimate_breakage(

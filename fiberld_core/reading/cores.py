@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,15 @@ from fiberld_core.estimation.preparation import resolution_of
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading.account import Account, Reason, account_of
 from fiberld_core.results.notes import Note
+
+_WORTH_SHARING = 1000
+
+
+@cache
+def _line_numbers() -> Indices:
+    numbers: Indices = np.arange(500_000).astype(np.int32)
+    numbers.flags.writeable = False
+    return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +69,20 @@ class Core:
     def digest(self) -> str:
         """The same for cores that give the same fit and the same notes."""
         digest = hashlib.sha256(repr([self.problem, self.pooled, *self.doubts]).encode())
-        for array in (self.values, self.reasons, self.lines, *(self.edges or ())):
+        places = self.reasons.astype(np.uint8), self.lines.astype(np.int32)
+        for array in (self.values, *places, *(self.edges or ())):
             digest.update(array.tobytes())
         return digest.hexdigest()
+
+    def compacted(self) -> "Core":
+        """A trial holds thousands of cores, so those with a clean run of lines share its record."""
+        lines, count = self.lines, len(self.lines)
+        if count < _WORTH_SHARING:
+            return self
+        if lines[-1] < len(_line_numbers()) and (np.diff(lines) == 1).all():
+            lines = _line_numbers()[lines[0] : lines[0] + count]
+        clean = np.broadcast_to(np.zeros(1, self.reasons.dtype), count)
+        return replace(self, lines=lines, reasons=self.reasons if self.reasons.any() else clean)
 
     def part(self, name: str, rows: Indices | slice, traits: Mapping[str, str]) -> "Core":
         values, lines, reasons = self.values[rows], self.lines[rows], self.reasons[rows]
@@ -110,7 +130,7 @@ def screen(core: Core, settings: Settings) -> Sample:
             "so the unit or the core's size is wrong. Correct it; what is left "
             "would give a wrong answer, and is not fitted."
         )
-    sample = sample_of(core, reasons)
+    sample = sample_of(core, core.reasons if np.array_equal(reasons, core.reasons) else reasons)
     if not core.edges and np.quantile(values[reasons == Reason.USED], 0.99) < 0.04:
         raise DataError(
             "Nearly all lengths are under 0.04 mm, too short for fibers. Check the unit."
@@ -129,8 +149,9 @@ def sample_of(core: Core, reasons: Indices) -> Sample:
         raise DataError(
             f"There are no usable lengths{f' ({why})' if why else ''}. Check the column."
         )
-    # A trial holds thousands of samples, so a clean core is not copied.
-    values = core.values if used.all() else core.values[used]
+    # A trial holds thousands of samples, so an unbroken run of lengths is not copied.
+    run = slice(used.argmax(), used.argmax() + account.used)
+    values = core.values[run] if used[run].all() else core.values[used]
     if core.edges:
         classes = LengthClasses(core.edges[0][used], core.edges[1][used], values)
         return Sample(core.name, classes, account, reasons)

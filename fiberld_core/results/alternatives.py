@@ -147,6 +147,13 @@ def _explanations_of_fit(fit: Result) -> list[Explanation]:
     return found
 
 
+def calls_for_a_look(fit: Result) -> bool:
+    """Whether `weighed` has any other explanation to try."""
+    settings = fit.settings
+    is_wide = settings.section == "core" and 2 * settings.r / _CLEARLY_WIDER >= min(COMMON_BORERS)
+    return is_wide or bool(fit.goodness and fit.goodness.p_value < _WORTH_A_LOOK)
+
+
 def weighed(fit: Result) -> Result:
     """With its alternatives, and with a verdict that allows for them."""
     found = _explanations_of_miss(fit) if _misses(fit) else _explanations_of_fit(fit)

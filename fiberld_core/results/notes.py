@@ -6,7 +6,7 @@ from dataclasses import dataclass
 LEVELS = ("failed", "caution", "info")
 # The notes that say which cells were fitted.
 ABOUT_THE_CELLS = ("rows_left_out", "under_limit", "pooled", "unit_guessed", "weighted_classes")
-WITH_THE_VERDICT = ("harmless_misfit", "assumed")
+WITH_THE_VERDICT = ("harmless_misfit", "assumed", "fitted_together", "fitted_alone")
 PART_WORDS = {
     "fines": "fines",
     "fibers": "fibers",
@@ -123,6 +123,13 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "If it is a typing error or no fiber, correct it or leave it out.",
     ),
     "assumed": ("info", "This assumes {section}, and {breaks}.", ""),
+    "fitted_together": (
+        "info",
+        "The shape of the length distribution was borrowed in part from the trial's other cores; "
+        "the mean fiber length was not.",
+        "",
+    ),
+    "fitted_alone": ("info", "This core was fitted alone, as {why}.", ""),
     "third_group_unsupported": (
         "caution",
         "The data alone show no clear third group, so the answer rests on your word that there "

@@ -94,6 +94,10 @@ class Result:
         )
 
 
+def borrows_shape(fit: Result) -> bool:
+    return any(own.code == "fitted_together" for own in fit.notes)
+
+
 def has_classes(fit: Result) -> bool:
     return isinstance(fit.internals.lengths, LengthClasses)
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from fiberld_core.data.lengths import Lengths, raw_figures
-from fiberld_core.estimation.covariance import observed_covariance
+from fiberld_core.estimation.covariance import Covariance, observed_covariance
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.estimation.solution import solve
+from fiberld_core.estimation.solution import Solution, solve
 from fiberld_core.model.tree import tree_statistics
 from fiberld_core.results.estimates import parameter_estimates, tree_estimates
 from fiberld_core.results.goodness import goodness_of_fit
@@ -30,11 +30,18 @@ def fit_once(
 ) -> Result:
     started = time.perf_counter()
     prepared = prepared or prepare(lengths, settings)
+    solution = solve(prepared.observations, settings, progress)
+    covariance = observed_covariance(solution.objective, solution.chosen.optimum.point)
+    return finished(solution, covariance, prepared, lengths, started)
+
+
+def finished(
+    solution: Solution, covariance: Covariance, prepared: Prepared, lengths: Lengths, started: float
+) -> Result:
+    settings = solution.settings
     observations, population = prepared.observations, settings.population
-    solution = solve(observations, settings, progress)
     coordinates, optimum = solution.objective.coordinates, solution.chosen.optimum
     theta = solution.chosen.theta
-    covariance = observed_covariance(solution.objective, optimum.point)
     statistics = tree_statistics(population, theta, settings.geometry, settings.tail_limit)
     tree = tree_estimates(statistics, covariance, population)
     goodness = None

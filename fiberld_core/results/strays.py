@@ -25,7 +25,12 @@ def _beyond_gap(logs: Array, order: Indices) -> Indices:
     return order[: gaps[-1] + 1] if len(gaps) else order[:0]
 
 
-def _suspects(lengths: Array, both_ends: bool) -> Indices:
+def _suspects(fit: Result) -> Indices:
+    lengths = fit.internals.lengths
+    if isinstance(lengths, LengthClasses) or len(lengths) <= 2 * _MOST:
+        return np.zeros(0, dtype=int)
+    # An analyser's short cells are pieces and fines, and no length of theirs is surprising.
+    both_ends = not fit.settings.measurement.sees_pieces
     logs = np.log(np.maximum(lengths, 1e-9))
     ends = []
     for sign in (-1, 1) if both_ends else (-1,):
@@ -46,12 +51,15 @@ def place_words(word: str, numbers: Sequence[int]) -> str:
     return f"({word}{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))})"
 
 
+def has_suspects(fit: Result) -> bool:
+    return bool(len(_suspects(fit)))
+
+
 def with_strays(fit: Result) -> Result:
     lengths, settings = fit.internals.lengths, fit.settings
-    if isinstance(lengths, LengthClasses) or len(lengths) <= 2 * _MOST:
+    places = _suspects(fit)
+    if isinstance(lengths, LengthClasses) or not len(places):
         return fit
-    # An analyser's short cells are pieces and fines, and no length of theirs is surprising.
-    places = _suspects(lengths, both_ends=not settings.measurement.sees_pieces)
     plain = settings.but(method="ML", optimizer="auto")
     while len(places):
         try:

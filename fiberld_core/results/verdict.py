@@ -34,12 +34,13 @@ def judge(solution: Solution, tree: Tree, goodness: GoodnessOfFit | None) -> Ite
     if not math.isfinite(solution.loglik):
         yield note("impossible")
         return
+    hidden = _hidden_fines(solution)
     if solution.objective.coordinates.free.any():
         yield from _optimizer_notes(solution)
         yield from _edge_notes(solution)
-        yield from _precision_notes(solution, tree)
+        yield from _precision_notes(solution, tree, hidden[1])
         yield from _rival_notes(solution, tree)
-    yield from _reach_notes(solution)
+    yield from _reach_notes(solution, *hidden)
     if goodness and goodness.is_poor:
         yield note("poor_fit", p=p_value_text(goodness.p_value))
 
@@ -112,7 +113,7 @@ def _edge_notes(solution: Solution) -> Iterator[Note]:
             yield note("on_limit", level, part=PART_WORDS[part], what=what)
 
 
-def _precision_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
+def _precision_notes(solution: Solution, tree: Tree, hidden: float) -> Iterator[Note]:
     coordinates, mean = solution.objective.coordinates, tree["fiber_mean"]
     population, n = coordinates.population, round(solution.objective.likelihood.observations.n)
     if mean.se is None or mean.estimate is None:
@@ -120,7 +121,7 @@ def _precision_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
             yield note("not_identified", "failed", what="the mean fiber length")
     elif (width := Z_95 * mean.se / mean.estimate) > _WIDEST_INTERVAL:
         yield note("imprecise", percent=100 * width)
-    if population.has_fines(solution.chosen.theta) and _fines_are_vague(solution, tree):
+    if population.has_fines(solution.chosen.theta) and _fines_are_vague(solution, tree, hidden):
         # Under a detection limit that is the rule, and does not touch the fibers.
         level = "info" if solution.distribution.min_length else None
         yield note("not_identified", level, what="the share and length of the fines")
@@ -128,11 +129,11 @@ def _precision_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
         yield note("few_cells", n=n, enough=enough)
 
 
-def _fines_are_vague(solution: Solution, tree: Tree) -> bool:
+def _fines_are_vague(solution: Solution, tree: Tree, hidden: float) -> bool:
     share = tree["fines_share"]
     if share.lower is None or share.upper is None:
         return bool(solution.objective.coordinates.free[0])
-    unseen = solution.distribution.min_length and _hidden_fines(solution)[1] > 0.8
+    unseen = solution.distribution.min_length and hidden > 0.8
     return share.upper - share.lower > 0.5 or bool(unseen)
 
 
@@ -173,7 +174,7 @@ def _rival_notes(solution: Solution, tree: Tree) -> Iterator[Note]:
             return
 
 
-def _reach_notes(solution: Solution) -> Iterator[Note]:
+def _reach_notes(solution: Solution, limit: float, hidden: float) -> Iterator[Note]:
     """Where the model speaks of lengths that nobody saw."""
     distribution = solution.distribution
     population, theta = distribution.population, distribution.theta
@@ -192,7 +193,6 @@ def _reach_notes(solution: Solution) -> Iterator[Note]:
                 "beyond_data", level, length=far, what=f"the {listed} of the {PART_WORDS[part]}"
             )
 
-    limit, hidden = _hidden_fines(solution)
     if hidden > (0.02 if observations.min_length else 0.5):
         why = f"the instrument {'saw nothing' if observations.min_length else 'gave no lengths'}"
         yield note("fines_extrapolated", hidden=100 * hidden, limit=limit, why=why)

@@ -7,7 +7,7 @@ from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.results.estimates import Estimate
 from fiberld_core.results.notes import PART_WORDS
-from fiberld_core.results.result import Result, has_classes
+from fiberld_core.results.result import Result, borrows_shape, has_classes
 from fiberld_core.version import __version__
 
 SOFTWARE = f"fiberLD for Python {__version__}"
@@ -244,6 +244,15 @@ def methods_paragraph(settings: Settings, fits: list[Result]) -> str:
     how = "a stochastic EM algorithm" if settings.method == "SEM" else "maximum likelihood"
     held = f", with {', '.join(constraints(settings))}" if constraints(settings) else ""
     sentences.append(f"Parameters were estimated by {how} in {SOFTWARE}{held}.")
+    if borrowing := sum(map(borrows_shape, fits)):
+        alone = len(fits) - borrowing
+        sentences.append(
+            "The cores of the trial were fitted together: all parameters but the fibers' mean "
+            "length had a normal prior, which was estimated from the trial (empirical Bayes), and "
+            "whose uncertainty is part of the errors."
+            + f" Those unlike the rest ({alone:,}) were fitted alone."
+            * bool(alone)
+        )
     if settings.tail_limit:
         sentences.append(f"Integrals over length were ended at {settings.tail_limit:g} mm.")
     sentences.append(

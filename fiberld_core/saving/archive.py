@@ -66,6 +66,7 @@ def save(work: Analysis | Trial) -> bytes:
         "kind": "trial" if isinstance(work, Trial) else "core",
         "settings": trial.settings.to_dict(),
         "remarks": trial.remarks,
+        "together": trial.together,
         "cores": [_core_record(outcome) for outcome in trial.outcomes],
     }
     content = io.BytesIO()
@@ -123,7 +124,8 @@ def _work(document: Record, archive: zipfile.ZipFile) -> Analysis | Trial:
     )
     first = outcomes[0]
     if document["kind"] == "trial":
-        return Trial(settings, outcomes, tuple(map(str, document["remarks"])))
+        remarks = tuple(map(str, document["remarks"]))
+        return Trial(settings, outcomes, remarks, bool(document["together"]))
     if not isinstance(first, Analysis):
         raise ValueError("no result")
     return first

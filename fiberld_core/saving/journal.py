@@ -19,9 +19,10 @@ _OPENING = b'\n["'
 class Journal:
     """One line a fitted core, under a digest of its data and the settings."""
 
-    def __init__(self, path: Path, settings: Settings) -> None:
+    def __init__(self, path: Path, settings: Settings, company: str = "") -> None:
+        """Cores that are fitted together are recalled only in the same `company`."""
         self.path, self._settings = path, settings
-        self._setup = json.dumps([__version__, settings.to_dict()]).encode()
+        self._setup = json.dumps([__version__, settings.to_dict(), company]).encode()
         self._records: dict[str, Record] = {}
         self.kept, self._writable = 0, True
         content = path.read_bytes() if path.is_file() else b""

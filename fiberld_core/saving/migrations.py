@@ -7,6 +7,7 @@ from fiberld_core.saving.records import Record
 
 def _from_version_1(document: Record) -> None:
     """Its settings need nothing: those that it lacks have defaults that mean what it meant."""
+    document |= {"together": False, "selection": None}
     for core in document["cores"]:
         core |= {"doubts": [], "options": {}, "kept": []}
         if result := core["result"]:

@@ -3,15 +3,16 @@
 import logging
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
-from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.reading.cores import Core
 from fiberld_core.trial.fitting import fit_cores
-from fiberld_core.trial.outcomes import NOT_RUN, Outcome, Trial, Unfitted, status_of
+from fiberld_core.trial.outcomes import NOT_RUN, Trial, Unfitted, status_of
+from fiberld_core.trial.together import company, fitter_together
 from fiberld_core.trial.workers import WorkersStopped
+
+LEARNING = "Finding out how alike the cores are…"
 
 
 class Pace:
@@ -35,21 +36,21 @@ class Pace:
         return f"{count}, about {left} left"
 
 
-def waiting(
-    cores: Sequence[Core], settings: Settings, earlier: Iterable[Trial]
-) -> tuple[Outcome, ...]:
-    """The fits that earlier runs had of these very cores, and the others as not run."""
+def with_earlier_fits(planned: Trial, earlier: Iterable[Trial]) -> Trial:
+    """With the fits that earlier runs had of these very cores."""
     known = {
         own.core.digest: own
         for trial in earlier
-        if trial.settings == settings
+        if trial.is_set_like(planned)
+        and (not trial.together or company(trial.cores) == company(planned.cores))
         for own in trial.outcomes
         if isinstance(own, Analysis)
     }
-    return tuple(
+    outcomes = (
         replace(known[core.digest], core=core) if known and core.digest in known else Unfitted(core)
-        for core in cores
+        for core in planned.cores
     )
+    return replace(planned, outcomes=tuple(outcomes))
 
 
 class BackgroundRun:
@@ -59,7 +60,7 @@ class BackgroundRun:
         self._start, self._outcomes = trial, list(trial.outcomes)
         self._todo = [i for i, own in enumerate(trial.outcomes) if status_of(own) == NOT_RUN]
         self.pace = Pace(len(trial.outcomes), len(trial.outcomes) - len(self._todo))
-        self.cancelled = False
+        self.cancelled, self.learning = False, trial.together and bool(self._todo)
         self.problem: str | None = None
         self._thread = threading.Thread(target=self._work, args=(n_jobs,), daemon=True)
         self._thread.start()
@@ -67,7 +68,10 @@ class BackgroundRun:
     def _work(self, n_jobs: int) -> None:
         cores = [self._outcomes[index].core for index in self._todo]
         try:
-            outcomes = fit_cores(cores, self._start.settings, n_jobs, lambda: self.cancelled)
+            how = self._start.settings, n_jobs, lambda: self.cancelled
+            fitter = fitter_together(self._start.cores, *how) if self.learning else None
+            self.learning = False
+            outcomes = fit_cores(cores, *how, fitter)
             for outcome, index in zip(outcomes, self._todo, strict=False):
                 self._outcomes[index] = outcome
                 self.pace.step()
@@ -77,6 +81,9 @@ class BackgroundRun:
             logging.getLogger(__name__).exception("A trial broke off")
             self.problem = "The run broke off. What had finished is kept: continue the run."
 
+    def __str__(self) -> str:
+        return "Stopping…" if self.cancelled else LEARNING if self.learning else str(self.pace)
+
     def cancel(self) -> None:
         self.cancelled = True
 
@@ -85,4 +92,4 @@ class BackgroundRun:
         return not self._thread.is_alive()
 
     def trial(self) -> Trial:
-        return Trial(self._start.settings, tuple(self._outcomes), self._start.remarks)
+        return replace(self._start, outcomes=tuple(self._outcomes))

@@ -1,4 +1,4 @@
-"""Fitting many cores, each by itself."""
+"""Fitting many cores."""
 
 import logging
 from collections import deque
@@ -15,13 +15,15 @@ from fiberld_core.results.result import Result
 from fiberld_core.trial.outcomes import Outcome, Unfitted
 from fiberld_core.trial.workers import in_order
 
+Fitter = Callable[[Lengths, Settings], Result]
 
-def _attempt(lengths: Lengths | str, settings: Settings) -> Result | str:
+
+def _attempt(lengths: Lengths | str, settings: Settings, fitter: Fitter | None) -> Result | str:
     """The fit, or why there is none. A core that has already failed passes through in its turn."""
     if isinstance(lengths, str):
         return lengths
     try:
-        return fit_lengths(lengths, settings)
+        return (fitter or fit_lengths)(lengths, settings)
     except FiberLDError as error:
         return str(error)
     except Exception as error:
@@ -34,6 +36,7 @@ def fit_cores(
     settings: Settings,
     n_jobs: int | None = None,
     cancelled: Callable[[], bool] = lambda: False,
+    fitter: Fitter | None = None,
 ) -> Iterator[Outcome]:
     """Outcomes in the order of the cores. Once cancelled, only those under way still come."""
     under_way: deque[tuple[Core, Sample | None]] = deque()
@@ -46,10 +49,10 @@ def fit_cores(
                 sample = screen(core, settings)
             except FiberLDError as error:
                 under_way.append((core, None))
-                yield str(error), settings
+                yield str(error), settings, fitter
             else:
                 under_way.append((core, sample))
-                yield sample.lengths, settings
+                yield sample.lengths, settings, fitter
 
     for result in in_order(_attempt, tasks(), n_jobs):
         core, sample = under_way.popleft()

@@ -2,18 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading.cores import Core
-from fiberld_core.reading.names import listed, plain_name
+from fiberld_core.reading.names import listed
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.own_outputs import is_own_output
-from fiberld_core.reading.reader import read
 from fiberld_core.reading.source import Source
+from fiberld_core.trial.file_readings import FileReading, read_files
 from fiberld_core.trial.files import File
 from fiberld_core.trial.outcomes import Trial, counted_cores
 from fiberld_core.trial.traits import describes, join_traits
@@ -67,29 +67,6 @@ def _is_document(file: File) -> bool:
     return is_prose or is_own_output(content)
 
 
-@dataclass(frozen=True)
-class FileReading:
-    """What one file gave: cores, or an error."""
-
-    cores: list[Core]
-    unit: str = ""
-    headings: tuple[str, ...] | None = None
-    remarks: tuple[str, ...] = ()
-    error: DataError | None = None
-
-
-def read_file(file: File, options: ReadOptions) -> FileReading:
-    try:
-        reading = read(Source(file.name, file.content()), file.options or options, many=True)
-    except DataError as error:
-        name = plain_name(PurePosixPath(file.name).stem)
-        return FileReading([Core.unreadable(name, str(error))], error=error.with_traceback(None))
-    headings = tuple(reading.plan.tables[0].table.headings)
-    return FileReading(
-        reading.cores, reading.unit, headings, (reading.whole or reading.cores[0]).remarks
-    )
-
-
 def _set_aside(found: dict[File, FileReading]) -> tuple[list[Source], list[str]]:
     """Takes out the files that hold no cores: tables that describe them, and documents."""
     usual = Counter(own.headings for own in found.values() if not own.error).most_common(1)
@@ -117,12 +94,12 @@ def gather(
     files: Sequence[File],
     options: ReadOptions,
     saved: Trial | None = None,
-    reader: Callable[[File, ReadOptions], FileReading] = read_file,
+    readings: Mapping[File, FileReading] | None = None,
 ) -> Gathered:
     """The cores of `saved` come first. A file that cannot be read becomes a core that says why."""
     if not files and not saved:
         raise DataError("There are no files to read. Choose files that hold lengths.")
-    found = {file: reader(file, options) for file in files}
+    found = dict(readings or read_files(files, options))
     tables, remarks = _set_aside(found) if len(files) > 1 else ([], [])
     units = Counter(own.unit for own in found.values() if not own.error)
     if len(found) == 1:

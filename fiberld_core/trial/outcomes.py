@@ -7,6 +7,8 @@ from functools import cached_property
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.cores import Core
+from fiberld_core.reading.names import listed
+from fiberld_core.results.result import borrows_shape
 from fiberld_core.results.wording import millimetres
 
 NOT_RUN = "not run"
@@ -35,6 +37,14 @@ class Trial:
     settings: Settings
     outcomes: tuple[Outcome, ...]
     remarks: tuple[str, ...] = ()
+    together: bool = False
+
+    @property
+    def cores(self) -> list[Core]:
+        return [outcome.core for outcome in self.outcomes]
+
+    def is_set_like(self, other: "Trial") -> bool:
+        return (self.settings, self.together) == (other.settings, other.together)
 
     @cached_property
     def ranked(self) -> list[Analysis]:
@@ -63,6 +73,14 @@ class Trial:
             for own in self.ranked[:3]
         ]
         return f"The longest fibers: {', '.join(named)}." if named else "No core has a result."
+
+    @cached_property
+    def how_fitted(self) -> str:
+        alone = [own.core.name for own in self.ranked if not borrows_shape(own.fit)]
+        if not self.together or len(alone) == len(self.ranked):
+            return "Each core was fitted alone."
+        rest = f" Unlike the rest, and fitted alone: {listed(alone)}." if alone else ""
+        return f"Fitted together: each core borrows shape, but not length, from the others.{rest}"
 
     @property
     def headline(self) -> str:

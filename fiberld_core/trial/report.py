@@ -20,7 +20,7 @@ def trial_report(trial: Trial) -> bytes:
     used = sum(analysis.sample.account.used for analysis in analyses)
     account = f"In the fitted cores, {read:,} entries were read and {used:,} used."
     overview = trial_tables.overview_table(trial)
-    verdict = [trial.headline, *shared_notes(trial).values()]
+    verdict = [trial.headline, trial.how_fitted, *shared_notes(trial).values()]
     sections = [
         Section("The best trees", table=trial_tables.best_table(overview)),
         Section("Verdict", verdict),

@@ -10,7 +10,8 @@ def trial_snippet(trial: Trial) -> str:
     fitted = (own for own in trial.outcomes if isinstance(own, Analysis))
     forms = sorted({from_table("rows", own.sample.lengths) for own in fitted})
     lengths = " if rows['count'].notna().all() else ".join(forms)
-    fits = call("fl.fled_batch", "cores", {"n_jobs": -1} | stated(trial.settings))
+    together = {"together": True} if trial.together else {}
+    fits = call("fl.fled_batch", "cores", {"n_jobs": -1} | together | stated(trial.settings))
     given = dict.fromkeys(
         repr(dict(own.core.options)) for own in trial.outcomes if own.core.options
     )

@@ -98,7 +98,7 @@ class ResultColumns:
 
 
 def _columns(trial: Trial) -> ResultColumns:
-    return ResultColumns([outcome.core for outcome in trial.outcomes], trial.settings)
+    return ResultColumns(trial.cores, trial.settings)
 
 
 def results_table(trial: Trial) -> pd.DataFrame:
@@ -187,7 +187,7 @@ def trial_facts(trial: Trial) -> list[tuple[str, str]]:
     given = {"Rounding step": settings.resolution, "Detection limit": settings.min_length}
     words: dict[object, str] = {"auto": "recognised in each core", None: "none"}
     instrument = [(label, words.get(own, f"{own} mm")) for label, own in given.items()]
-    return [*wording.describe(settings).items(), *instrument]
+    return [*wording.describe(settings).items(), *instrument, ("Fitting", trial.how_fitted)]
 
 
 def trial_workbook(trial: Trial) -> dict[str, pd.DataFrame]:

@@ -60,9 +60,9 @@ def describes(source: Source, names: Collection[str]) -> bool:
 
 
 def trial_with_traits(trial: Trial, source: Source) -> Trial:
-    cores, remarks = join_traits([outcome.core for outcome in trial.outcomes], source)
+    cores, remarks = join_traits(trial.cores, source)
     outcomes = (replace(own, core=core) for own, core in zip(trial.outcomes, cores, strict=True))
-    return Trial(trial.settings, tuple(outcomes), (*trial.remarks, *remarks))
+    return replace(trial, outcomes=tuple(outcomes), remarks=(*trial.remarks, *remarks))
 
 
 def join_traits(cores: Sequence[Core], source: Source) -> tuple[list[Core], tuple[str, ...]]:

@@ -6,10 +6,13 @@ from typing import Any
 
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.source import Source
-from fiberld_core.trial.background import BackgroundRun, waiting
+from fiberld_core.results.together import USUAL_CORES
+from fiberld_core.trial.background import BackgroundRun, with_earlier_fits
+from fiberld_core.trial.file_readings import FileReading, read_files
 from fiberld_core.trial.files import File, unpacked, with_uploads
-from fiberld_core.trial.gathering import FileReading, Gathered, gather, read_file
-from fiberld_core.trial.outcomes import Trial
+from fiberld_core.trial.gathering import Gathered, gather
+from fiberld_core.trial.outcomes import Trial, Unfitted
+from fiberld_core.trial.together import allows_together
 from fiberld_core.trial.traits import join_traits, trial_with_traits
 from pages.state.form import Form
 from pages.state.settings_form import SAMPLE_FIELDS, SettingsForm
@@ -42,6 +45,7 @@ class TrialSpace:
         self._read: dict[tuple[File, ReadOptions], FileReading] = {}
         self._gathered, self._joined = Memo(), Memo()
         self.options.reset()
+        self.view.update({"together": None})
 
     @property
     def is_empty(self) -> bool:
@@ -80,8 +84,12 @@ class TrialSpace:
         else:
             self.own_options[file] = Form(f"reading-{id(file)}", **self.options.values)
 
-    def open(self, trial: Trial) -> None:
+    def _adopt(self, trial: Trial) -> None:
         self.form.adopt(trial.settings)
+        self.view.update({"together": trial.together})
+
+    def open(self, trial: Trial) -> None:
+        self._adopt(trial)
         self.reopened = self.last = trial
         self._fitted = self.gathered()
 
@@ -92,14 +100,10 @@ class TrialSpace:
 
     def _gather(self, files: tuple[File, ...], options: ReadOptions) -> Gathered:
         """Only files that are new, or whose options have changed, are read."""
-        known, self._read = self._read, {}
-
-        def reader(file: File, options: ReadOptions) -> FileReading:
-            key = file, options
-            self._read[key] = known.get(key) or read_file(*key)
-            return self._read[key]
-
-        return gather(files, options, self.reopened, reader)
+        known = {file: self._read[file, options] for file in files if (file, options) in self._read}
+        known |= read_files([file for file in files if file not in known], options, -1)
+        self._read = {(file, options): known[file] for file in files}
+        return gather(files, options, self.reopened, {file: known[file] for file in files})
 
     def gathered(self) -> Gathered:
         own, options = self.own_options, read_options(self.options)
@@ -110,15 +114,25 @@ class TrialSpace:
             (self.reopened, files, options), lambda: self._gather(files, options)
         )
 
+    @property
+    def together(self) -> bool:
+        chosen = self.view["together"]
+        usual = not self.is_empty and len(self.gathered().cores) >= USUAL_CORES
+        return allows_together(self.form.settings()) and (usual if chosen is None else chosen)
+
+    def choose_together(self, chosen: bool) -> None:
+        self.view.update({"together": chosen})
+
     def planned(self) -> Trial:
         """With the fits that earlier runs already hold."""
         gathered, settings = self.gathered(), self.form.settings()
-        outcomes = waiting(gathered.cores, settings, filter(None, [self.previous, self.last]))
-        return Trial(settings, outcomes, gathered.remarks)
+        outcomes = tuple(map(Unfitted, gathered.cores))
+        bare = Trial(settings, outcomes, gathered.remarks, self.together)
+        return with_earlier_fits(bare, filter(None, [self.previous, self.last]))
 
     def start(self) -> None:
         trial = self.planned()
-        if self.last and self.last.settings != trial.settings:
+        if self.last and not self.last.is_set_like(trial):
             self.previous = self.last
         self.run, self.problem, self._fitted = BackgroundRun(trial), None, self.gathered()
         self.replaced = []
@@ -135,11 +149,13 @@ class TrialSpace:
         last, traits = self.last, self.traits
         if self._fitted is not self.gathered() or last.settings != self.form.settings():
             return None
+        if last.together != self.together:
+            return None
         if not traits:
             return last
         return self._joined.get((last, traits), lambda: trial_with_traits(last, traits))
 
     def back_to(self, run: Trial) -> None:
-        self.form.adopt(run.settings)
+        self._adopt(run)
         if self.result() is None:
             self.start()

@@ -6,8 +6,10 @@ import streamlit as st
 
 from fiberld_core.errors import FiberLDError
 from fiberld_core.reading.source import Source
+from fiberld_core.results.together import USUAL_CORES
 from fiberld_core.samples.catalogue import sample_trial
 from fiberld_core.trial.outcomes import NOT_RUN, Trial, counted_cores
+from fiberld_core.trial.together import allows_together
 from pages.shared import display, settings_widgets
 from pages.state.trial_space import TrialSpace
 from pages.state.trials import Trials, trials
@@ -26,6 +28,21 @@ def traits(space: TrialSpace) -> None:
             display.notice("failed", str(error))
     if space.traits:
         display.aside(f"Joined: {space.traits.name}")
+
+
+def together_toggle(space: TrialSpace) -> None:
+    words = (
+        "Cores of one trial share much of the shape of their length distribution. Each borrows as "
+        "much of it as the trial shows them to be alike, which makes its answer more precise. Its "
+        f"mean fiber length is not pulled toward theirs. Usual from {USUAL_CORES} cores; it needs "
+        "the method ML with the optimizer auto."
+    )
+    with suppress(FiberLDError):  # the page says what is wrong
+        if not space.is_empty:
+            on, allowed = space.together, allows_together(space.form.settings())
+            # A key of its own for each state, as the default follows the number of cores.
+            tied = space.view.bound(f"together.{on}", space.choose_together)
+            st.toggle("Fit the cores together", on, help=words, disabled=not allowed, **tied)
 
 
 def settings(space: TrialSpace) -> None:
@@ -53,7 +70,7 @@ def start_buttons(space: TrialSpace) -> None:
         todo, total = planned.tally[NOT_RUN], len(planned.outcomes)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(f"Fit {counted_cores(total)}", type="primary", on_click=space.start)
-            if space.last and space.last.settings != planned.settings:
+            if space.last and not space.last.is_set_like(planned):
                 st.button("Back to the last run", on_click=space.back_to, args=(space.last,))
             if todo < total:
                 st.caption(f"{total - todo:,} are unchanged, and keep their fits.")
@@ -72,8 +89,9 @@ def inputs(all_trials: Trials) -> None:
         if not all_trials.shows_sample:
             with st.expander("Family and site from a second table"):
                 traits(space)
-        if not space.is_empty and all_trials.result() is None:
-            with st.spinner("Reading the files…"):
+        with st.spinner("Reading the files…"):
+            together_toggle(space)
+            if not space.is_empty and all_trials.result() is None:
                 start_buttons(space)
     if not (space.is_empty or all_trials.shows_sample):
         files_and_cores(space)
@@ -84,7 +102,7 @@ def progress(space: TrialSpace) -> None:
     if not space.is_running() or not space.run:
         st.rerun()
     run = space.run
-    st.progress(run.pace.done / run.pace.total, "Stopping…" if run.cancelled else str(run.pace))
+    st.progress(run.pace.done / run.pace.total, str(run))
     st.button("Cancel", on_click=run.cancel, disabled=run.cancelled)
     st.caption("Cancelling keeps the cores that have finished. The other pages work meanwhile.")
 

@@ -119,7 +119,7 @@ def _table(space: TrialSpace, trial: Trial, table: pd.DataFrame) -> None:
 
 def trial_results(space: TrialSpace, trial: Trial) -> None:
     display.lead(trial.best)
-    display.aside(f"{trial.headline} {wording.brief(trial.settings)}")
+    display.aside(f"{trial.headline} {trial.how_fitted}", wording.brief(trial.settings))
     overview = memo("overview", trial, lambda: trial_tables.overview_table(trial, space.truth))
     shared = memo("shared-notes", trial, lambda: shared_notes(trial))
     if failed := failures(trial):

@@ -1,0 +1,1 @@
+"""Fitting the cores of a trial together: each borrows shape, never length, from the others."""
