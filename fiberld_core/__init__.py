@@ -6,7 +6,13 @@ The names below are the public interface. Every submodule is internal and may ch
 from fiberld_core.data.lengths import LengthClasses
 from fiberld_core.errors import DataError, FiberLDError, SettingsError
 from fiberld_core.interface.fit import Fit, fled
-from fiberld_core.interface.scripting import estimate_breakage, fled_batch, load, read_lengths
+from fiberld_core.interface.scripting import (
+    breeding_values,
+    estimate_breakage,
+    fled_batch,
+    load,
+    read_lengths,
+)
 from fiberld_core.model.borer import simulate
 from fiberld_core.model.densities import (
     dw_fibers,
@@ -28,6 +34,7 @@ __all__ = [
     "LengthClasses",
     "SettingsError",
     "__version__",
+    "breeding_values",
     "dw_fibers",
     "dw_fibers_micro",
     "dw_mixture",

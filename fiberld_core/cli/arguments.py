@@ -88,14 +88,35 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--total-count", type=int, metavar="N", help="cells measured, for classes in percent")
 
 
-def _add_common_options(parser: argparse.ArgumentParser, needs_table: bool) -> None:
+def _add_output_options(parser: argparse.ArgumentParser, needs_table: bool) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, required=needs_table, help="the table, .csv or .xlsx")
     add("--european", action="store_true", help="CSV with semicolons and decimal commas")
     add("--report", type=Path, metavar="FILE.html", help="write a report")
     add("--save", type=Path, metavar="FILE.fiberld", help="save the analysis for the dashboard")
+
+
+def _add_common_options(parser: argparse.ArgumentParser, needs_table: bool) -> None:
+    _add_output_options(parser, needs_table)
     _add_fit_options(parser)
     _add_reading_options(parser)
+
+
+def _add_selection_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="TABLE_OR_SAVED_TRIAL")
+    parser.add_argument("--sheet", help="a workbook's sheet, by name or number")
+    parser.add_argument("--top", type=int, metavar="N", help="trees to choose (20)")
+    parser.add_argument("--per-family", type=int, metavar="K", help="at most so many of a family")
+    _add_output_options(parser, needs_table=False)
+    add = parser.add_argument_group("columns (likely ones are proposed)").add_argument
+    add("--trait", metavar="COLUMN", help="what to select for (fiber_mean)")
+    add("--se", metavar="COLUMN", help="its standard error, or none")
+    add("--tree", action="append", metavar="COLUMN", help="names the tree; repeats")
+    for role in ("family", "mother", "father", "clone", "site", "block"):
+        add(f"--{role}", metavar="COLUMN")
+    add("--fixed", action="append", metavar="COLUMN", help="a covariate or fixed factor; repeats")
+    add("--random", action="append", metavar="COLUMN", help="a random factor; repeats")
+    add("--relationship", type=float, metavar="X", help="within a family (0.25: half-sibs)")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -120,6 +141,8 @@ def parser() -> argparse.ArgumentParser:
     batch.add_argument("--together", action="store_true", help="let the cores borrow shape")
     batch.add_argument("--jobs", type=int, metavar="N", help="workers (one a processor)")
     _add_common_options(batch, needs_table=True)
+    select = commands.add_parser("select", help="choose trees to breed from", allow_abbrev=False)
+    _add_selection_options(select)
     return main
 
 

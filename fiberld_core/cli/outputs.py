@@ -7,7 +7,7 @@ from pathlib import Path
 from fiberld_core.errors import SettingsError
 from fiberld_core.reading.own_outputs import is_own_output
 from fiberld_core.saving import exports, files
-from fiberld_core.saving.archive import save
+from fiberld_core.saving.archive import Work, save
 
 
 def targets(arguments: argparse.Namespace) -> list[Path]:
@@ -32,10 +32,10 @@ def check_targets(
         taken.add(own)
 
 
-def write_outputs(arguments: argparse.Namespace, work: exports.Work) -> None:
+def write_outputs(arguments: argparse.Namespace, work: Work) -> None:
     """One output that fails does not keep the others from being written."""
     is_workbook = arguments.output and arguments.output.suffix.lower() == ".xlsx"
-    makers: list[tuple[Path | None, Callable[[exports.Work], bytes]]] = [
+    makers: list[tuple[Path | None, Callable[[Work], bytes]]] = [
         (arguments.output if is_workbook else None, exports.workbook),
         (None if is_workbook else arguments.output, lambda w: exports.csv(w, arguments.european)),
         (arguments.report, exports.report),

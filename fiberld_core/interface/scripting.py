@@ -3,7 +3,7 @@
 The reader, pandas and joblib are imported on use, which keeps the start of every worker quick.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
@@ -21,6 +21,8 @@ from fiberld_core.results.breakage import Breakage, breakage_rate
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from fiberld_core.selection.genetics.values import BreedingValues
 
 
 def _built(kind: type[Any], given: Mapping[str, Any]) -> Any:
@@ -88,6 +90,33 @@ def fled_batch(
     return results_table(Trial(checked, tuple(fit_cores(named, checked, n_jobs, fitter=fitter))))
 
 
+def breeding_values(
+    table: "DataFrame",
+    trait: str = "fiber_mean",
+    se: str | None = "fiber_mean_se",
+    tree: str | Sequence[str] = "sample",
+    family: str | None = None,
+    mother: str | None = None,
+    father: str | None = None,
+    clone: str | None = None,
+    site: str | None = None,
+    block: str | None = None,
+    fixed: Sequence[str] = (),
+    random: Sequence[str] = (),
+    relationship: float = 0.25,
+) -> "BreedingValues":
+    """The individual-tree model, by REML. The arguments after `table` name its columns.
+
+    `relationship` is that between the trees of one family.
+    """
+    from fiberld_core.selection.genetics.values import estimate_values
+    from fiberld_core.selection.roles import Roles
+
+    named: list[Any] = [trait, se, tree, family, mother, father, clone, site, block, fixed, random]
+    named.append(relationship)
+    return estimate_values(table, Roles(*named))
+
+
 def estimate_breakage(
     trees: Mapping[Any, tuple[ArrayLike | LengthClasses, ArrayLike | LengthClasses]],
     r: float = 2.5,
@@ -109,8 +138,11 @@ def load(file: str | PathLike[str]) -> "Fit | DataFrame":
     from fiberld_core.reading.limits import ARCHIVE_BYTES
     from fiberld_core.reading.source import file_bytes
     from fiberld_core.saving.archive import reopen
+    from fiberld_core.selection.choice import Selection
     from fiberld_core.trial.outcomes import Trial
     from fiberld_core.trial.tables import results_table
 
     work = reopen(file_bytes(Path(file), ARCHIVE_BYTES))
+    if isinstance(work, Selection):
+        return work.table
     return results_table(work) if isinstance(work, Trial) else as_fit(work.fit)

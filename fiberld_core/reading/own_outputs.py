@@ -4,12 +4,15 @@ import io
 import re
 import zipfile
 
-_TABLE_HEADER = re.compile(rb"(\xef\xbb\xbf)?sample[,;].*fiber_mean_se.*length_unit\r?\n")
+_TABLE_HEADER = re.compile(
+    rb"(\xef\xbb\xbf)?(sample[,;].*fiber_mean_se.*length_unit\r?\n|tree[,;]breeding_value[,;])"
+)
+_SHEETS = ((b"Cores", b"Columns", b"Fiber curves"), (b"Selected", b"Genetic model"))
 _PROGRESS = re.compile(rb'\n\["[0-9a-f]{64}"')
 
 
 def is_own_output(content: bytes) -> bool:
-    """A trial's table or progress file, a report, or a saved analysis."""
+    """A trial's table or progress file, a selected list, a report, or a saved analysis."""
     if content.startswith(b"<!doctype html>"):
         return b"<footer>fiberLD for Python" in content[-2000:]
     if not content.startswith(b"PK"):
@@ -22,4 +25,4 @@ def is_own_output(content: bytes) -> bool:
                 listed = sheets.read(100_000)
     except Exception:  # a damaged zip fails in many ways, and is not ours in any of them
         return False
-    return all(b'name="%s"' % name in listed for name in (b"Cores", b"Columns", b"Fiber curves"))
+    return any(all(b'name="%s"' % name in listed for name in names) for names in _SHEETS)

@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -18,9 +19,12 @@ from fiberld_core.reading.cores import Core, sample_of, screen
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.saving.migrations import VERSION, migrated
 from fiberld_core.saving.records import Record, restored, restored_note, result_record
+from fiberld_core.saving.selection_records import restored_selection, selection_record
+from fiberld_core.selection.choice import Selection
 from fiberld_core.trial.outcomes import NOT_RUN, Outcome, Trial, Unfitted
 from fiberld_core.version import __version__
 
+Work = Analysis | Trial | Selection
 FORMAT, SUFFIX = "fiberld-analysis", ".fiberld"
 _DOCUMENT = "analysis.json"
 _ARRAYS = {"values": "<f8", "lines": "<i4", "reasons": "u1"}
@@ -57,27 +61,35 @@ def _core_record(outcome: Outcome) -> Record:
     return record | {"result": result_record(outcome), "kept": kept}
 
 
-def save(work: Analysis | Trial) -> bytes:
-    trial = work if isinstance(work, Trial) else Trial(work.fit.settings, (work,))
+def _as_trial(work: Work) -> tuple[str, Trial]:
+    if isinstance(work, Analysis):
+        return "core", Trial(work.fit.settings, (work,))
+    trial = work.trial if isinstance(work, Selection) else work
+    return ("trial", trial) if trial else ("table", Trial(Settings(), ()))
+
+
+def save(work: Work) -> bytes:
+    kind, trial = _as_trial(work)
     document = {
         "format": FORMAT,
         "version": VERSION,
         "software": __version__,
-        "kind": "trial" if isinstance(work, Trial) else "core",
+        "kind": kind,
         "settings": trial.settings.to_dict(),
         "remarks": trial.remarks,
         "together": trial.together,
+        "selection": selection_record(work) if isinstance(work, Selection) else None,
         "cores": [_core_record(outcome) for outcome in trial.outcomes],
     }
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_DOCUMENT, json.dumps(document, allow_nan=False))
-        for name, kind in _ARRAYS.items():
+        for name, code in _ARRAYS.items():
             with archive.open(f"{name}.bin", "w") as stream:
                 for outcome in trial.outcomes:
                     screened = name == "reasons" and isinstance(outcome, Analysis)
                     holder = getattr(outcome, "sample" if screened else "core")
-                    stream.write(getattr(holder, name).astype(kind).tobytes())
+                    stream.write(getattr(holder, name).astype(code).tobytes())
     return content.getvalue()
 
 
@@ -112,7 +124,10 @@ def _outcome(record: Record, arrays: dict[str, Any], settings: Settings) -> Outc
     return replace(analysis, kept=tuple(fits))
 
 
-def _work(document: Record, archive: zipfile.ZipFile) -> Analysis | Trial:
+def _work(document: Record, archive: zipfile.ZipFile) -> Work:
+    selection = document["selection"]
+    if document["kind"] == "table":
+        return restored_selection(selection, None)
     settings = Settings(**document["settings"])
     arrays = {key: np.frombuffer(archive.read(f"{key}.bin"), own) for key, own in _ARRAYS.items()}
     ends = np.cumsum([0, *(whole_number("rows", record["rows"]) for record in document["cores"])])
@@ -125,13 +140,20 @@ def _work(document: Record, archive: zipfile.ZipFile) -> Analysis | Trial:
     first = outcomes[0]
     if document["kind"] == "trial":
         remarks = tuple(map(str, document["remarks"]))
-        return Trial(settings, outcomes, remarks, bool(document["together"]))
+        trial = Trial(settings, outcomes, remarks, bool(document["together"]))
+        return restored_selection(selection, trial) if selection else trial
     if not isinstance(first, Analysis):
         raise ValueError("no result")
     return first
 
 
-def reopen(content: bytes) -> Analysis | Trial:
+def is_saved(content: bytes) -> bool:
+    with suppress(*_UNREADABLE), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return _DOCUMENT in archive.namelist()
+    return False
+
+
+def reopen(content: bytes) -> Work:
     version: object = None
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -48,8 +48,12 @@ def _numbers(record: Mapping[str, Any]) -> dict[str, Any]:
     return {name: _optional(value) for name, value in record.items()}
 
 
+def restored_estimate(record: Mapping[str, Any]) -> Estimate:
+    return Estimate(**_numbers(record))
+
+
 def _estimates(record: Mapping[str, Any], names: list[str]) -> dict[str, Estimate]:
-    return {one_of("A name", key, names): Estimate(**_numbers(own)) for key, own in record.items()}
+    return {one_of("A name", key, names): restored_estimate(own) for key, own in record.items()}
 
 
 def restored_note(item: Mapping[str, Any]) -> Note:
@@ -65,7 +69,7 @@ def _instrument(item: Mapping[str, Any]) -> Instrument:
 
 def _alternative(item: Mapping[str, Any], settings: Settings) -> Alternative:
     settings.but(**item["settings"])  # raises if they could not be adopted
-    mean = Estimate(**_numbers(item["fiber_mean"]))
+    mean = restored_estimate(item["fiber_mean"])
     return Alternative(dict(item["settings"]), mean, str(item["message"]))
 
 

@@ -1,5 +1,7 @@
 """The report of a trial."""
 
+from dataclasses import replace
+
 from fiberld_core.documents.report import Section, report_page
 from fiberld_core.one_core import tables
 from fiberld_core.one_core.analysis import Analysis
@@ -14,7 +16,8 @@ def methods_paragraph(trial: Trial) -> str:
     return wording.methods_paragraph(trial.settings, [own.fit for own in trial.ranked])
 
 
-def trial_report(trial: Trial) -> bytes:
+def trial_sections(trial: Trial, prefix: str = "") -> list[Section]:
+    """`prefix` tells their titles from those of a longer report."""
     analyses = [outcome for outcome in trial.outcomes if isinstance(outcome, Analysis)]
     read = sum(analysis.sample.account.read for analysis in analyses)
     used = sum(analysis.sample.account.used for analysis in analyses)
@@ -22,7 +25,6 @@ def trial_report(trial: Trial) -> bytes:
     overview = trial_tables.overview_table(trial)
     verdict = [trial.headline, trial.how_fitted, *shared_notes(trial).values()]
     sections = [
-        Section("The best trees", table=trial_tables.best_table(overview)),
         Section("Verdict", verdict),
         Section("Data", [*trial.remarks, f"{account} The notes of each core give the reasons."]),
         Section("Settings", table=tables.facts_table(trial_tables.trial_facts(trial))),
@@ -39,7 +41,14 @@ def trial_report(trial: Trial) -> bytes:
     sections.append(Section("Cores", table=overview.drop(columns="Notes")))
     if len(noted):
         sections.append(Section("Notes", table=noted))
-    methods = methods_paragraph(trial)
-    return report_page(
-        "Fiber length in a trial", trial.best, [*sections, Section("Methods", [methods])]
-    )
+    return [
+        replace(own, title=prefix + own.title[0].lower() + own.title[1:]) if prefix else own
+        for own in sections
+    ]
+
+
+def trial_report(trial: Trial) -> bytes:
+    best = trial_tables.best_table(trial_tables.overview_table(trial))
+    sections = [Section("The best trees", table=best), *trial_sections(trial)]
+    sections.append(Section("Methods", [methods_paragraph(trial)]))
+    return report_page("Fiber length in a trial", trial.best, sections)

@@ -1,4 +1,4 @@
-"""Handing on the result of one core, or of a trial."""
+"""Handing on the result of a core, a trial or a selection."""
 
 import streamlit as st
 
@@ -7,9 +7,12 @@ from fiberld_core.errors import SettingsError
 from fiberld_core.one_core import snippet
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.results import wording
+from fiberld_core.results.result import borrows_shape
+from fiberld_core.selection import wording as selection_wording
 from pages.fit.plot_widgets import plot_style
 from pages.shared import display, downloads, results
 from pages.state.form import Form
+from pages.state.selecting import selecting
 from pages.state.trials import trials
 from pages.state.visitor import remembered
 from pages.state.workspace import Workspace, read_options, workspace
@@ -22,7 +25,9 @@ def python_script(space: Workspace, analysis: Analysis) -> None:
         code = snippet.file_snippet(space.source.name, options, space.options["core"], settings)
     else:
         code = snippet.lengths_snippet(analysis.sample.lengths, settings)
-    downloads.python_script(analysis, code, needs_lengths=space.origin != "file")
+    if borrows_shape(analysis.fit):
+        st.caption("This fits the core alone. The trial's own script repeats the fit together.")
+    downloads.python_script(analysis, code, needs_file=space.origin != "file")
 
 
 def core_exports(space: Workspace, analysis: Analysis) -> None:
@@ -41,14 +46,20 @@ def core_exports(space: Workspace, analysis: Analysis) -> None:
 
 
 def page(space: Workspace) -> None:
-    trial = trials().result()
+    trial, selection = trials().result(), selecting().finished()
     st.title("Export", anchor=False)
-    if trial and not space.is_empty:
-        form = remembered("export", lambda: Form("export", what="core"))
-        choices = {"core": "The core", "trial": "The trial"}
+    there = {"core": not space.is_empty, "trial": trial, "selection": selection}
+    choices = {name: f"The {name}" for name, own in there.items() if own}
+    chosen = next(iter(choices), "core")
+    if len(choices) > 1:
+        form = remembered("export", lambda: Form("export"))
+        if form["what"] not in choices:
+            form.update({"what": chosen})
         chosen = form.buttons("what", "What to export", choices, label_visibility="collapsed")
-        trial = trial if chosen == "trial" else None
-    if trial:
+    if selection and chosen == "selection":
+        display.lead(selection_wording.answer(selection))
+        downloads.selection_downloads(selection)
+    elif trial and chosen == "trial":
         display.lead(trial.best)
         display.aside(trial.headline)
         downloads.trial_downloads(trial)

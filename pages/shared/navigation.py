@@ -11,6 +11,7 @@ TITLES = {
     "check": "3. Check",
     "export": "4. Export",
     "trial": "Trial",
+    "select": "Select",
     "learn": "Learn",
     "plan": "Plan a study",
     "breakage": "Measure breakage",

@@ -9,20 +9,25 @@ from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.wood import PRESETS
 from fiberld_core.samples.catalogue import sample_cores
 from fiberld_core.saving.archive import reopen
+from fiberld_core.selection.choice import Selection
 from fiberld_core.trial.outcomes import Trial
 from pages.shared import display, navigation
+from pages.state.selecting import selecting
 from pages.state.trials import trials
 from pages.state.visitor import memo, take_upload
 from pages.state.workspace import workspace
 
 
-def open_saved(content: bytes) -> None:
+def open_saved(name: str, content: bytes) -> None:
     try:
         work = reopen(content)
     except FiberLDError as error:
         display.notice("failed", str(error))
         return
-    if isinstance(work, Trial):
+    if isinstance(work, Selection):
+        selecting().open(name, work)
+        navigation.go("select")
+    elif isinstance(work, Trial):
         trials().open(work)
         navigation.go("trial")
     else:
@@ -46,10 +51,11 @@ with words:
             navigation.go("data")
     with st.container(gap=None):
         navigation.link("trial", "**Trial:** rank many trees at once →")
+        navigation.link("select", "**Select:** choose the trees to breed from →")
         navigation.link("learn", "**Learn:** try the method on a virtual borer →")
         navigation.link("plan", "**Plan a study:** how many cells do I need? →")
-    for _, content in take_upload("Reopen a saved analysis (.fiberld)", "saved"):
-        open_saved(content)
+    for upload in take_upload("Reopen a saved analysis (.fiberld)", "saved"):
+        open_saved(*upload)
 with picture:
     lesson = Lesson(PRESETS["Softwood"], RoundCore(2.5))
     display.chart(memo("borer", 0, lambda: borer_figure(lesson)), "borer")

@@ -7,6 +7,7 @@ from typing import Any
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.source import Source
 from fiberld_core.results.together import USUAL_CORES
+from fiberld_core.selection.choice import Truth
 from fiberld_core.trial.background import BackgroundRun, with_earlier_fits
 from fiberld_core.trial.file_readings import FileReading, read_files
 from fiberld_core.trial.files import File, unpacked, with_uploads
@@ -15,6 +16,7 @@ from fiberld_core.trial.outcomes import Trial, Unfitted
 from fiberld_core.trial.together import allows_together
 from fiberld_core.trial.traits import join_traits, trial_with_traits
 from pages.state.form import Form
+from pages.state.select_space import SelectSpace
 from pages.state.settings_form import SAMPLE_FIELDS, SettingsForm
 from pages.state.visitor import Memo
 from pages.state.workspace import read_options
@@ -38,6 +40,8 @@ class TrialSpace:
         self.reopened: Trial | None = None
         self.traits: Source | None = None
         self.truth: Mapping[str, Any] | None = None
+        self.true_genetics: Truth | None = None
+        self.selecting = SelectSpace(f"select-{id(self)}")
         self.problem: str | None = None
         self.last: Trial | None = None
         self.previous: Trial | None = None  # the run before, with other settings

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.samples.breeding_trial import breeding_trial
 from fiberld_core.samples.catalogue import SampleFile
 from fiberld_core.trial.outcomes import Trial
 from pages.state.trial_space import TrialSpace
@@ -39,6 +40,14 @@ class Trials:
         space.add([(sample.file, sample.path.read_bytes())])
         space.form.adopt(Settings(sample.data_type, sample.r))
         space.truth = sample.truth
+        space.start()
+
+    def run_breeding_sample(self) -> None:
+        trial, genetics, lengths = breeding_trial()
+        self.show_own()
+        self.shown = space = self._new()
+        space.open(trial)
+        space.truth, space.true_genetics = lengths, genetics
         space.start()
 
     def open(self, trial: Trial) -> None:

@@ -11,6 +11,7 @@ from fiberld_core.samples.catalogue import sample_trial
 from fiberld_core.trial.outcomes import NOT_RUN, Trial, counted_cores
 from fiberld_core.trial.together import allows_together
 from pages.shared import display, settings_widgets
+from pages.shared.trial_progress import progress
 from pages.state.trial_space import TrialSpace
 from pages.state.trials import Trials, trials
 from pages.state.visitor import take_upload
@@ -95,16 +96,6 @@ def inputs(all_trials: Trials) -> None:
                 start_buttons(space)
     if not (space.is_empty or all_trials.shows_sample):
         files_and_cores(space)
-
-
-@st.fragment(run_every=0.5)
-def progress(space: TrialSpace) -> None:
-    if not space.is_running() or not space.run:
-        st.rerun()
-    run = space.run
-    st.progress(run.pace.done / run.pace.total, str(run))
-    st.button("Cancel", on_click=run.cancel, disabled=run.cancelled)
-    st.caption("Cancelling keeps the cores that have finished. The other pages work meanwhile.")
 
 
 def outcome(space: TrialSpace, trial: Trial) -> None:

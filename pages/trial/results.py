@@ -14,6 +14,7 @@ from fiberld_core.trial.contrasts import difference
 from fiberld_core.trial.notes import failures, shared_notes
 from fiberld_core.trial.outcomes import Trial
 from pages.shared import display, downloads, navigation
+from pages.state.selecting import selecting
 from pages.state.trial_space import TrialSpace
 from pages.state.visitor import memo
 from pages.state.workspace import workspace
@@ -130,6 +131,9 @@ def trial_results(space: TrialSpace, trial: Trial) -> None:
         display.aside(*trial.remarks[len(space.gathered().remarks) :])
     if trial.ranked:
         display.table(trial_tables.best_table(overview, 5))
+        if st.button("Next: choose the trees to breed from →", type="tertiary"):
+            selecting().show(None)
+            navigation.go("select")
         labels = {name: label for name, (label, _) in _PICTURES.items()}
         chosen = space.view.buttons("picture", "Picture", labels, label_visibility="collapsed")
         _PICTURES[chosen][1](space, trial)

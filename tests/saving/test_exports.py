@@ -128,12 +128,12 @@ def test_the_snippet_for_downloaded_lengths_repeats_the_fit(run_script, spruce, 
     settings = Settings(model="lognorm", optimizer="SANN", seed=4)
     own = analyse(Core.of("x", classes if in_classes else spruce), settings)
     code = snippet.lengths_snippet(own.sample.lengths, settings)
-    found = run_script(code, snippet.LENGTHS_FILE, exports.lengths_csv(own))
+    found = run_script(code, snippet.LENGTHS_FILE, exports.snippet_csv(own))
     assert found["fit"].to_dict() == own.fit.to_dict()
 
 
 def test_the_snippet_for_a_trial_repeats_it(run_script, trial):
-    found = run_script(trial_snippet(trial), snippet.LENGTHS_FILE, exports.lengths_csv(trial))
+    found = run_script(trial_snippet(trial), snippet.LENGTHS_FILE, exports.snippet_csv(trial))
     means = [own.fit.tree["fiber_mean"].estimate for own in trial.outcomes[:-1]]
     assert list(found["results"]["fiber_mean"]) == pytest.approx(means, abs=1e-9)
 

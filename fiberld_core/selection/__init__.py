@@ -1,0 +1,1 @@
+"""From a trial's results to the trees to breed from."""

@@ -1,0 +1,54 @@
+"""Figures of a selection."""
+
+import plotly.graph_objects as go
+
+from fiberld_core.drawing.style import BLUE, GREY, ORANGE, figure, line, plain
+from fiberld_core.selection import wording
+from fiberld_core.selection.choice import Selection
+from fiberld_core.selection.genetics.values import BreedingValues
+from fiberld_core.selection.tables import variation_table
+
+_MOST_LABELS = 10
+
+
+def trade_off_figure(selection: Selection) -> go.Figure:
+    rows, roles = selection.trade_off, selection.values.roles
+    limits = rows["per_family"].tolist()
+    curve = line(rows["families"].tolist(), rows["gain"].tolist(), "Other limits", BLUE, 2) | {
+        "mode": "lines+markers+text",
+        "text": [str(own) if place < _MOST_LABELS else "" for place, own in enumerate(limits)],
+        "textposition": "top right",
+        "customdata": limits,
+        "hovertemplate": "At most %{customdata}: %{x} families, %{y:.3~g}<extra></extra>",
+        "cliponaxis": False,
+    }
+    chosen = {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Your choice",
+        "x": [selection.chosen["family"].nunique()],
+        "y": [selection.gain],
+        "marker": {"color": ORANGE, "size": 15, "symbol": "diamond"},
+        "hoverinfo": "skip",
+    }
+    most = max([selection.gain, *rows["gain"]])
+    families = {"dtick": 1} if rows["families"].max() - rows["families"].min() < 8 else {}
+    label = wording.with_unit("Predicted gain", roles)
+    axes = {"xaxis": families, "yaxis": {"range": [0, 1.2 * most or 1]}}
+    return figure([curve, chosen], "Families kept", label, height=300, **axes)
+
+
+def variation_figure(values: BreedingValues) -> go.Figure:
+    table = variation_table(values)
+    places = list(range(len(table)))
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": table["Share (%)"].tolist(),
+        "y": places,
+        "marker": {"color": [BLUE, *[GREY] * (len(table) - 1)]},
+        "hovertemplate": "%{x} %<extra></extra>",
+    }
+    names = {"tickvals": places, "ticktext": list(map(plain, table["Source"]))}
+    axis = names | {"autorange": "reversed"}
+    return figure([bars], "Share of the variation within a site (%)", "", height=280, yaxis=axis)

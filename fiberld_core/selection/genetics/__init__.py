@@ -1,0 +1,1 @@
+"""The individual-tree model: from a table to variances and breeding values."""

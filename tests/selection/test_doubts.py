@@ -1,0 +1,83 @@
+"""What a genetic analysis refuses, and what it warns of."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fiberld_core as fl
+from tests.progeny import LAYOUT, progeny_trial
+
+SOUND = progeny_trial(60, 5, 0.5)
+FAMILY = SOUND["family"].str[1:].astype(int)
+
+
+def with_cell(row, **cells):
+    table = SOUND.astype(dict.fromkeys(cells, object))
+    table.loc[row, list(cells)] = list(cells.values())
+    return table
+
+
+def test_a_sound_trial_is_ok_and_says_what_it_assumes():
+    found = fl.breeding_values(SOUND, **LAYOUT)
+    assert found.status == "ok"
+    assert all(word in str(found.notes[-1]) for word in ("half-sibs", "breedR", "ASReml"))
+
+
+FLAT = SOUND["fiber_mean"] - SOUND.groupby("family")["fiber_mean"].transform("mean") + 2.5
+DOUBTS = {
+    "ten families": (SOUND[FAMILY <= 10], "few_families", "caution", "10 families"),
+    "two families": (SOUND[FAMILY <= 2], "few_families", "failed", "2 families"),
+    "no relatives": (SOUND.assign(family=SOUND["sample"]), "no_relatives", "failed", "related"),
+    "a site each": (SOUND.assign(site=SOUND["family"]), "confounded", "failed", "site"),
+    "sites apart": (SOUND.assign(site=FAMILY % 2), "confounded", "caution", "site"),
+    "family plots": (SOUND.assign(block=SOUND["family"]), "confounded", "caution", "block"),
+    "no genes": (SOUND.assign(fiber_mean=FLAT), "no_genetic_variance", "caution", "zero"),
+    "provenances": (
+        SOUND.assign(fiber_mean=SOUND["fiber_mean"] + 0.1 * (FAMILY % 7)),
+        *("heritability_above_one", "caution", "above 1"),
+    ),
+    "a slip": (with_cell(16, fiber_mean=4.9), "outliers", "caution", "T17"),
+    "errors in µm": (SOUND.assign(fiber_mean_se=40), "errors_too_large", "caution", "unit"),
+    "a failed core": (with_cell(16, fiber_mean=None), "cores_left_out", "ok", "T17"),
+    "many failed": (
+        SOUND.assign(status=np.where(SOUND.index % 5, "ok", "failed")),
+        *("cores_left_out", "caution", "120 cores"),
+    ),
+    "a lost family": (
+        SOUND.assign(fiber_mean=SOUND["fiber_mean"].mask(FAMILY == 7)),
+        *("empty_family", "ok", "F7"),
+    ),
+}
+
+
+@pytest.mark.parametrize("case", DOUBTS)
+def test_each_doubt_is_named(case):
+    table, code, status, words = DOUBTS[case]
+    found = fl.breeding_values(table, **LAYOUT)
+    assert found.status == status
+    assert any(note.code == code and words in str(note) for note in found.notes), found.notes
+
+
+LOOP = SOUND.assign(mother=["T3", "T1", "T2", *SOUND["family"][3:]])
+REFUSALS = {
+    "loop": (LOOP, {"mother": "mother"}, "loop: T. is a parent of T. is a parent of"),
+    "name twice": (with_cell(599, sample="T1"), LAYOUT, "“T1” is repeated.*F1.*F60"),
+    "row twice": (pd.concat([SOUND, SOUND[4:5]]), LAYOUT, "“T5” is repeated"),
+    "no family": (with_cell(4, family=" "), LAYOUT, "“family” is empty for T5"),
+    "no name": (with_cell(4, sample=None), LAYOUT, "names no tree.*5"),
+    "text": (with_cell(4, fiber_mean="broken"), LAYOUT, "“broken” for T5"),
+    "no column": (SOUND, {"family": "Family"}, "no column “Family”.*“family”"),
+    "no kin": (SOUND, {"site": "site"}, "only through relatives"),
+    "two roles": (SOUND, {"family": "family", "block": "family"}, "two roles"),
+    "few": (SOUND[:4], LAYOUT, "Only 4 trees"),
+    "constant": (SOUND.assign(fiber_mean=2.0), LAYOUT, "same for every tree"),
+    "relationship": (SOUND, LAYOUT | {"relationship": 25}, "between 0 and 1"),
+    "no table": ([1, 2], LAYOUT, "DataFrame"),
+}
+
+
+@pytest.mark.parametrize("case", REFUSALS)
+def test_each_refusal_names_its_cause(case):
+    table, roles, words = REFUSALS[case]
+    with pytest.raises(fl.FiberLDError, match=words):
+        fl.breeding_values(table, **roles)

@@ -1,0 +1,180 @@
+"""The genetic model against published results and against dense textbook formulas."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import minimize
+
+import fiberld_core as fl
+from tests.progeny import LAYOUT, progeny_trial
+
+
+def by_tree(table, column="breeding_value"):
+    return table.set_index("tree")[column]
+
+
+@pytest.mark.parametrize("place", [0, 1], ids=["half_sibs", "globulus"])
+def test_the_published_trials(shared, place):
+    case = json.loads(shared("genetics/expected.json").read_text())[place]
+    found = fl.breeding_values(pd.read_csv(shared(f"genetics/{case['file']}")), **case["arguments"])
+    estimates = {name: own.estimate for name, own in found.variances.items()}
+    assert estimates == pytest.approx(case["variances"], rel=2e-3)
+    for name, se in case.get("standard_errors", {}).items():
+        assert found.variances[name].se == pytest.approx(se, rel=0.01)
+    if "heritability" in case:
+        assert found.heritability.estimate == pytest.approx(case["heritability"], abs=2e-4)
+        assert dict(by_tree(found.trees.head(5))) == pytest.approx(case["best_trees"], abs=1e-4)
+        parents = by_tree(found.parents)[list(case["parents"])]
+        assert dict(parents) == pytest.approx(case["parents"], abs=1e-4)
+
+
+def same(*columns):
+    return np.all([np.equal.outer(*[np.asarray(own)] * 2) for own in columns], axis=0).astype(float)
+
+
+def relationship_table(pedigree):
+    """The tabular method; parents come before their offspring."""
+    table = pd.DataFrame(0.0, list(pedigree), list(pedigree))
+    for tree, parents in pedigree.items():
+        table[tree] = table.loc[tree] = sum((table[own] / 2 for own in parents), 0 * table[tree])
+        table.loc[tree, tree] = 1 + (table.loc[parents] / 2 if len(parents) == 2 else 0)
+    return table
+
+
+class Dense:
+    """REML on the covariance matrix of all cores. The first term is the genetic one."""
+
+    def __init__(self, table, terms, fixed):
+        self.y, self.terms = table["fiber_mean"].to_numpy(), terms
+        self.known, self.fixed = np.diag(table["fiber_mean_se"] ** 2), np.column_stack(fixed)
+
+    def projection(self, variances):
+        covariance = self.known + np.tensordot(variances, list(self.terms.values()), 1)
+        inverse = np.linalg.inv(covariance)
+        weighted = inverse @ self.fixed
+        size = np.linalg.slogdet(covariance)[1] + np.linalg.slogdet(self.fixed.T @ weighted)[1]
+        return inverse - weighted @ np.linalg.solve(self.fixed.T @ weighted, weighted.T), size
+
+    def deviance(self, variances):
+        projection, size = self.projection(variances)
+        return size + self.y @ projection @ self.y
+
+    def lowest(self, count, variances=lambda free: free):
+        return minimize(
+            lambda free: self.deviance(variances(free / 100)),
+            np.ones(count),
+            bounds=[(0, None)] * count,
+            options={"ftol": 1e-13},
+        )
+
+    def check(self, found, rows, related, own=1.0):
+        """`related` is the relationship of each of `rows` with each core."""
+        assert list(found.variances) == list(self.terms)
+        variances = np.array([one.estimate for one in found.variances.values()])
+        assert variances[0] > 0
+        assert variances == pytest.approx(self.lowest(len(variances)).x / 100, abs=2e-5)
+        weights = variances[0] * related @ self.projection(variances)[0]
+        assert list(rows["breeding_value"]) == pytest.approx(weights @ self.y, abs=1e-4)
+        accuracy = np.sqrt((weights * related).sum(axis=1) / own)
+        assert list(rows["accuracy"]) == pytest.approx(list(accuracy), abs=1e-3)
+
+
+def in_order(found, names):
+    return found.set_index("tree").loc[list(names)]
+
+
+@pytest.mark.parametrize("relationship", [0.25, 0.5])
+def test_families_with_a_covariate(relationship):
+    table = progeny_trial(20, 3, seed=2).sample(frac=0.85, random_state=0)
+    table["ring"] = np.random.default_rng(0).integers(8, 20, len(table))
+    table["fiber_mean"] += 0.02 * table["ring"]
+    found = fl.breeding_values(table, **LAYOUT, fixed="ring", relationship=relationship)
+    alone = np.eye(len(table))
+    related = relationship * same(table["family"]) + (1 - relationship) * alone
+    terms = {
+        "additive": related,
+        "block": same(table["site"], table["block"]),
+        "family_by_site": same(table["family"], table["site"]),
+        "residual": alone,
+    }
+    dense = Dense(table, terms, [pd.get_dummies(table["site"]).astype(float), table["ring"]])
+    dense.check(found, in_order(found.trees, table["sample"]), related)
+    mothers = 0.5 * np.equal.outer(found.parents["tree"].to_numpy(), table["family"].to_numpy())
+    dense.check(found, found.parents, mothers)
+
+
+def test_the_interval_ends_where_the_profile_likelihood_has_fallen_by_1_92():
+    table = progeny_trial(30, 10, 0.45, seed=3).query("site == 'North'")
+    found = fl.breeding_values(table, family="family").heritability
+    alone = np.eye(len(table))
+    terms = {"additive": 0.25 * same(table["family"]) + 0.75 * alone, "residual": alone}
+    dense = Dense(table, terms, [np.ones(len(table))])
+    assert 0 < found.lower < found.upper < 1
+    for end in (found.lower, found.upper):
+        held = dense.lowest(1, lambda total, end=end: total * np.array([end, 1 - end]))
+        assert held.fun - dense.lowest(2).fun == pytest.approx(3.84, abs=0.03)
+
+
+def test_an_inbred_pedigree_whose_parents_are_measured():
+    rng, pedigree = np.random.default_rng(4), {f"P{number}": () for number in range(8)}
+    for generation in range(3):
+        parents = list(pedigree)[-10:]
+        for number in range(35):
+            pedigree[f"G{generation}-{number}"] = tuple(rng.choice(parents, 1 + (number > 5)))
+    related = relationship_table(pedigree)
+    assert np.diag(related).max() >= 1.5
+    genes = pd.Series(
+        rng.multivariate_normal(np.zeros(len(related)), 0.02 * related), related.index
+    )
+    table = pd.DataFrame(
+        [(tree, *parents, "0")[:3] for tree, parents in pedigree.items() if parents],
+        columns=["sample", "mum", "dad"],
+    ).sample(frac=1, random_state=0)
+    trees = list(table["sample"])
+    table["fiber_mean"] = 2 + genes[trees].to_numpy() + rng.normal(0, 0.15, len(table))
+    table["fiber_mean_se"] = 0.03
+    found = fl.breeding_values(table, mother="mum", father="dad")
+    among = related.loc[trees, trees].to_numpy()
+    dense = Dense(table, {"additive": among, "residual": np.eye(len(table))}, [np.ones(len(table))])
+    dense.check(found, in_order(found.trees, trees), among, np.diag(among))
+    parents = list(found.parents["tree"])
+    own = np.diag(related.loc[parents, parents])
+    dense.check(found, found.parents, related.loc[parents, trees].to_numpy(), own)
+
+
+def test_clones_with_several_cores_of_a_tree():
+    trees = progeny_trial(20, 2, 0.9, seed=1).rename(columns={"family": "clone"})
+    table = pd.concat([trees, trees.iloc[::2], trees.iloc[::5]], ignore_index=True)
+    table["fiber_mean"] += np.random.default_rng(2).normal(0, 0.08, len(table))
+    found = fl.breeding_values(table, clone="clone", site="site")
+    terms = {
+        "clone": same(table["clone"]),
+        "family_by_site": same(table["clone"], table["site"]),
+        "residual": same(table["sample"]),
+        "within_tree": np.eye(len(table)),
+    }
+    dense = Dense(table, terms, [pd.get_dummies(table["site"]).astype(float)])
+    assert len(found.trees) == len(trees)
+    dense.check(found, in_order(found.trees, table["sample"]), terms["clone"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_order_unit_and_site_means_change_nothing(seed):
+    table = progeny_trial(30, 3, 0.6, seed=seed)
+    other = table.sample(frac=1, random_state=seed)
+    other["fiber_mean"] = 1000 * other["fiber_mean"] + 5000 * (other["site"] == "North")
+    other["fiber_mean_se"] *= 1000
+    one, two = (fl.breeding_values(own, **LAYOUT) for own in (table, other))
+    assert two.heritability.estimate == pytest.approx(one.heritability.estimate, abs=5e-3)
+    assert dict(by_tree(two.trees) / 1000) == pytest.approx(dict(by_tree(one.trees)), abs=1e-3)
+
+
+def test_measuring_error_does_not_lower_the_heritability():
+    table = progeny_trial(400, 5, 0.5, error=0.2)
+    told, untold = (
+        fl.breeding_values(table, se=se, **LAYOUT).heritability for se in ("fiber_mean_se", None)
+    )
+    assert untold.upper < 0.5
+    assert told.lower < 0.5 < told.upper
