@@ -110,7 +110,7 @@ def search_text(fit: Result) -> str:
     parts = [f"Log-likelihood {fit.loglik:.3f}", "converged" if own.converged else "not converged"]
     if own.evaluations:  # files of the first format did not keep these
         steps = "iterations" if fit.settings.method == "SEM" else "evaluations"
-        parts += [f"{own.evaluations:,} {steps}", f"{own.seconds:.2f} s"]
+        parts += [f"{own.evaluations:,} {steps}", f"{own.seconds:.2f}\N{NO-BREAK SPACE}s"]
     return " · ".join(parts)
 
 

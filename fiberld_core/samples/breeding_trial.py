@@ -19,7 +19,7 @@ _ADDITIVE, _BLOCK, _BY_SITE, _RESIDUAL = 0.02, 0.003, 0.002, 0.018
 _STEP, _SEED = 0.01, 0
 DESCRIPTION = (
     f"{FAMILIES * BLOCKS * len(_SITES)} simulated trees of {FAMILIES} half-sib families on two "
-    f"sites, with {CELLS:,} cells each. Fitting them takes about half a minute."
+    f"sites, with {CELLS:,} cells each. Fitting them takes under a minute."
 )
 
 

@@ -55,6 +55,9 @@ def head(state: Selecting) -> None:
         is_sample = all_trials.shows_sample and not state.shown
         if is_sample:
             st.badge("Simulated sample", color="gray")
+        if is_sample and not all_trials.shown.true_genetics:
+            label = "Try a trial large enough to select in"
+            st.button(label, help=DESCRIPTION, on_click=run_sample, args=(state,))
         if (state.shown or is_sample) and not all_trials.own.is_empty:
             st.button("Back to my trial", on_click=back_to_own, args=(state,))
         for name, space in state.tables:

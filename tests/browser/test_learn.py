@@ -30,10 +30,12 @@ def test_the_explorer_takes_any_parameters_and_names_a_wrong_one(visit):
     user.sees("b_fibers (par) must be greater than 0")
 
 
-def test_no_page_is_wider_than_a_phone(visit):
-    user = visit(size=(390, 800), color_scheme="dark")
-    user.click("See a fitted sample")
-    for title in ("1. Data", "2. Fit", "3. Check", "4. Export", "Trial", "Learn", "Plan a study"):
-        user.go(title)
-        main = user.page.get_by_test_id("stMain")
-        assert main.evaluate("main => main.scrollWidth - main.clientWidth") <= 1, title
+def test_back_keeps_the_sliders(visit):
+    user = visit("learn")
+    user.click("Hardwood")
+    user.sees("1.00 mm")
+    user.go("Start")
+    user.page.go_back()
+    user.sees("true fiber mean")
+    marks = user.page.locator(".annotation-text", has_text="true fiber mean")
+    expect(marks).to_have_text(["true fiber mean1.00 mm"] * 4)

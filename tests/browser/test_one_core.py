@@ -9,7 +9,7 @@ import fiberld_core as fl
 from fiberld_core.results import wording
 from tests.reading.files import workbook
 
-EXPERT = "Expert settings: method, optimizer and parameters"
+EXPERT = "Start, fix or bound parameters"
 
 
 @pytest.fixture

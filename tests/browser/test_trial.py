@@ -6,12 +6,13 @@ import pytest
 
 from fiberld_core.documents.spreadsheets import excel_file
 from fiberld_core.results import wording
+from tests.browser.driver import ROOT
 from tests.woods import AWKWARD_NAMES, WOODS
 
 
 def downloaded_table(visitor, folder):
     book = visitor.download("Excel workbook", folder)
-    return pd.read_excel(book, index_col="sample", engine="openpyxl")
+    return pd.read_excel(book, "Cores", index_col="sample", engine="openpyxl")
 
 
 def click_best_core(visitor):
@@ -26,14 +27,10 @@ def click_best_core(visitor):
     visitor.settle()
 
 
-def test_the_sample_trial_with_a_broken_core_is_run_handed_on_and_reopened(visit, tmp_path):
+def test_a_trial_with_a_broken_core_is_run_handed_on_and_reopened(visit, tmp_path):
     (tmp_path / "broken.csv").write_text("length\n1.2\n0.4\n2.2\n")
     breeder = visit("trial")
-    breeder.click("Run the sample trial")
-    breeder.sees("20 cores: 20 ok.")
-    breeder.click("Cores and settings")
-    breeder.upload(tmp_path / "broken.csv")
-    assert "20 ok" not in breeder.text
+    breeder.upload(ROOT / "sample_data" / "trial.csv", tmp_path / "broken.csv")
     breeder.click("Fit 21 cores")
     breeder.sees("21 cores: 20 ok, 1 failed.")
     breeder.sees("broken: Too few cells")
@@ -111,14 +108,59 @@ def large_zip(tmp_path):
     return tmp_path / "trial.zip"
 
 
-def test_a_run_outlives_a_page_switch_and_cancelling_keeps_its_cores(visit, large_zip):
+def test_a_run_outlives_a_page_switch_and_a_reload_and_cancelling_keeps_its_cores(visit, large_zip):
     user = visit("trial")
     user.upload(large_zip)
+    user.click("Fit the cores together")
     user.page.get_by_role("button", name="Fit 1,500 cores").click()
     user.sees("left")
     user.page.get_by_role("link", name="Learn").click()
     user.sees("Virtual borer")
     user.page.get_by_role("link", name="Trial", exact=True).click()
+    user.sees("left")
+    user.page.reload()
     user.page.get_by_role("button", name="Cancel").click()
     user.sees("Continue with the")
     user.sees("Click a point")
+
+
+def write_core(path, seed, scale=1.0):
+    np.savetxt(path, scale * WOODS["spruce"].simulate(1500, 6, seed))
+    return path
+
+
+def test_files_are_replaced_and_removed_and_never_mix_with_the_sample(visit, tmp_path):
+    files = [write_core(tmp_path / f"T{number}.txt", number) for number in (1, 2, 10)]
+    user = visit("data")
+    user.click("12 mm")
+    user.go("Trial")
+    user.click("Run the sample trial")
+    user.sees("20 cores: 20 ok.")
+    user.click("Cores and settings")
+    user.upload(*files)
+    user.click("Fit 3 cores")
+    user.sees("3 cores:")
+    user.sees("12 mm diameter")
+    before = downloaded_table(user, tmp_path)["fiber_mean"]
+    assert list(before.index) == ["T1", "T2", "T10"]
+
+    user.click("Cores and settings")
+    user.click("Run the sample trial")
+    user.sees("20 cores: 20 ok.")
+    user.click("Back to my trial")
+    user.sees("3 cores:")
+
+    user.click("Cores and settings")
+    user.upload(write_core(files[1], 2, 1.2))
+    user.sees("Replaced: T2.txt.")
+    user.sees("2 are unchanged")
+    user.click("Fit 3 cores")
+    user.sees("The longest fibers: T2 ")
+    after = downloaded_table(user, tmp_path)["fiber_mean"]
+    assert (after != before).to_dict() == {"T1": False, "T2": True, "T10": False}
+    user.click("Cores and settings")
+    user.click("Remove")
+    user.click("Fit 2 cores")
+    user.sees("2 cores:")
+    user.go("4. Export")
+    assert list(downloaded_table(user, tmp_path).index) == ["T2", "T10"]

@@ -6,7 +6,9 @@ from streamlit.testing.v1 import AppTest
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core import analysis
 from fiberld_core.samples.catalogue import DASHBOARD, sample_cores
+from pages.state import select_space
 from pages.state.settings_form import SettingsForm
+from tests.progeny import progeny_trial
 
 
 def opened(page, sample=None):
@@ -95,3 +97,17 @@ def test_a_wider_borer_needs_fewer_cells():
 
     app = opened("plan")
     assert needed(app) > 2 * needed(app.slider(key="diameter").set_value(12.0).run())
+
+
+def test_only_a_change_of_roles_refits_the_genetic_model(monkeypatch):
+    fits, real = [], select_space.estimate_values
+    monkeypatch.setattr(select_space, "estimate_values", lambda *own: fits.append(1) or real(*own))
+    app = opened("select")
+    state = app.session_state["tab"].state["selecting"]
+    state.open("table.csv", progeny_trial())
+    labelled(app.run().number_input, "Trees to choose").set_value(7).run()
+    assert "from 7 of 40" in text(labelled(app.selectbox, "At most per family").set_value(1).run())
+    assert len(fits) == 1
+    state.shown.form.update({"block": None})
+    assert "best 7 trees" in text(app.run())
+    assert len(fits) == 2

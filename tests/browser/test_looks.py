@@ -1,0 +1,40 @@
+"""Every page, on a laptop and a phone, in both themes."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+PAGES = ("Start", "1. Data", "2. Fit", "3. Check", "4. Export", "Trial", "Select", "Learn")
+_OURS = ".notice, .lead, .aside, .table, .sheet, [data-testid=stCaptionContainer]"
+
+
+def faint_text(page):
+    found = Axe().run(page, _OURS, {"runOnly": ["color-contrast"]}).response
+    assert found["passes"]
+    return [node["html"] for violation in found["violations"] for node in violation["nodes"]]
+
+
+@pytest.mark.parametrize(("theme", "size"), [("light", (1366, 768)), ("dark", (390, 800))])
+def test_every_page_fits_the_screen_and_has_contrast(visit, theme, size):
+    user = visit("trial", size=size, color_scheme=theme)
+    user.click("Run the sample trial")
+    user.sees("20 cores:")
+    user.go("2. Fit")
+    user.click("Hardwood with vessels")
+    for title in (*PAGES, "Plan a study"):
+        user.go(title)
+        main = user.page.get_by_test_id("stMain")
+        assert main.evaluate("main => main.scrollWidth - main.clientWidth") <= 1, title
+        assert faint_text(user.page) == [], title
+
+
+def test_a_swipe_over_a_plot_scrolls_a_phone(visit):
+    user = visit("learn", size=(390, 800), has_touch=True, is_mobile=True)
+    plot, main = user.page.locator(".js-plotly-plot").first, user.page.get_by_test_id("stMain")
+    plot.evaluate("plot => plot.scrollIntoView({block: 'center'})")
+    before, touch = main.evaluate("main => main.scrollTop"), user.context.new_cdp_session(user.page)
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 10]):
+        points = [{"x": 200, "y": 480 - 20 * step}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    user.settle()
+    assert main.evaluate("main => main.scrollTop") > before + 100
