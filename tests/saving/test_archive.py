@@ -90,7 +90,7 @@ def test_damaged_bytes_never_give_other_numbers(analysis):
             reopen(useless)
 
 
-# The version 1 files are never written again: every later release must open them as they are.
+# The files of each version are never written again: every later release must open them as they are.
 @pytest.mark.parametrize("name", ["version1_core.fiberld", "version1_trial.fiberld"])
 def test_version_1_opens_to_the_numbers_that_it_holds(name):
     with zipfile.ZipFile(HERE / name) as archive:
@@ -109,4 +109,32 @@ def test_version_1_opens_to_the_numbers_that_it_holds(name):
             )
             again = analyse(outcome.core, outcome.fit.settings).fit
             assert again.loglik == pytest.approx(record["result"]["loglik"], abs=0.05)
+    assert b"Methods" in exports.report(work)
+
+
+def members(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        found = {name: archive.read(name) for name in archive.namelist()}
+    return json.loads(found.pop("analysis.json")), found
+
+
+def holds(whole, part):
+    """Later formats may add keys, but lose none."""
+    if isinstance(part, dict):
+        return all(holds(whole[key], own) for key, own in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("kind", ["core", "trial", "table"])
+def test_version_2_opens_whole(kind):
+    content = (HERE / f"version2_{kind}.fiberld").read_bytes()
+    work, (document, arrays) = reopen(content), members(content)
+    assert (document.pop("version"), document["kind"]) == (2, kind)
+    assert document["selection"] or document["cores"][0]["kept"]
+    del document["software"]
+    again, same_arrays = members(save(work))
+    assert holds(again, document)
+    assert same_arrays == arrays
     assert b"Methods" in exports.report(work)

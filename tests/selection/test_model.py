@@ -106,7 +106,7 @@ def test_families_with_a_covariate(relationship):
 
 
 def test_the_interval_ends_where_the_profile_likelihood_has_fallen_by_1_92():
-    table = progeny_trial(40, 10, 0.35, seed=0).query("site == 'North'")
+    table = progeny_trial(40, 10, 0.45, seed=1).query("site == 'North'")
     found = fl.breeding_values(table, family="family").heritability
     alone = np.eye(len(table))
     terms = {"additive": 0.25 * same(table["family"]) + 0.75 * alone, "residual": alone}
