@@ -59,5 +59,7 @@ def test_the_links_and_examples_of_the_docs_work(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), {})
-    for line in re.findall(r"^(?:fiberld|python run\.py) ((?:fit|batch) .*)", text, re.MULTILINE):
+    for line in re.findall(
+        r"^(?:fiberld|python run\.py) ((?:fit|batch|select) .*)", text, re.MULTILINE
+    ):
         assert main(shlex.split(line, comments=True)) == 0, line

@@ -22,3 +22,8 @@ if __name__ == "__main__":
         user.sees("20 cores:")
         user.settle()
         user.screenshot(IMAGES / "trial.png")
+        user.go("Select")
+        user.click("Try a trial large enough to select in")
+        user.sees("Trees to choose")
+        user.settle()
+        user.screenshot(IMAGES / "select.png")
