@@ -16,3 +16,4 @@ try:
 except FiberLDError as error:
     display.notice("failed", str(error))
 display.footer()
+navigation.mend_history()

@@ -18,6 +18,7 @@ TITLES = {
 }
 # Reached by a link, so that the bar stays one path.
 _UNLISTED = ("breakage",)
+_HISTORY = Path(__file__).with_name("history.js").read_text(encoding="utf-8")
 
 
 def page(name: str) -> st.Page:
@@ -29,6 +30,10 @@ def page(name: str) -> st.Page:
         default=name == "start",
         visibility="hidden" if name in _UNLISTED else "visible",
     )
+
+
+def mend_history() -> None:
+    st.html(f"<script>{_HISTORY}</script>", unsafe_allow_javascript=True)
 
 
 def go(name: str) -> None:

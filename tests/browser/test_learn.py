@@ -31,11 +31,22 @@ def test_the_explorer_takes_any_parameters_and_names_a_wrong_one(visit):
 
 
 def test_back_keeps_the_sliders(visit):
-    user = visit("learn")
-    user.click("Hardwood")
-    user.sees("1.00 mm")
-    user.go("Start")
-    user.page.go_back()
-    user.sees("true fiber mean")
+    user = visit("")
     marks = user.page.locator(".annotation-text", has_text="true fiber mean")
-    expect(marks).to_have_text(["true fiber mean1.00 mm"] * 4)
+
+    def leave_and_come_back(shown):
+        expect(marks).to_have_text([f"true fiber mean{shown} mm"] * 4)
+        user.go("1. Data")
+        expect(marks).to_have_count(0)
+        user.page.go_back()
+        expect(marks).to_have_text([f"true fiber mean{shown} mm"] * 4)
+        user.settle()
+
+    user.go("Learn")
+    for key, shown in (("ArrowRight", "2.60"), ("ArrowLeft", "2.50")):
+        user.page.get_by_role("slider", name="Mean fiber length (mm)").press(key)
+        leave_and_come_back(shown)
+    user.click("Hardwood")
+    leave_and_come_back("1.00")
+    user.page.go_back()
+    user.sees("See a fitted sample")

@@ -8,7 +8,10 @@ _OURS = ".notice, .lead, .aside, .table, .sheet, [data-testid=stCaptionContainer
 
 
 def faint_text(page):
+    size = page.viewport_size
+    page.set_viewport_size(size | {"height": 4000})  # axe passes over what is scrolled out of view
     found = Axe().run(page, _OURS, {"runOnly": ["color-contrast"]}).response
+    page.set_viewport_size(size)
     assert found["passes"]
     return [node["html"] for violation in found["violations"] for node in violation["nodes"]]
 

@@ -12,7 +12,10 @@ def test_correcting_a_role_changes_the_cores(visit, tmp_path):
     user.sees("The table holds 4 cores")
     roles = user.page.locator(".sheet thead th")
     assert roles.all_inner_texts() == ["Line", "core's name", "core's name", "lengths"]
-    user.page.get_by_test_id("stMultiSelect").first.get_by_role("combobox").click()
+    names = user.page.get_by_test_id("stMultiSelect").first.get_by_role("combobox")
+    names.scroll_into_view_if_needed()  # scrolling closes an open list
+    user.settle()
+    names.click()
     user.page.get_by_role("option", name="Tree", exact=True).click()
     user.sees("The table holds 2 cores")
     assert "T1 N" not in user.text
