@@ -114,8 +114,8 @@ def populations_figure(lesson: Lesson) -> go.Figure:
         mean = f"mean {stage.lengths.mean():.2f} mm, {cells}" if len(stage.lengths) else "none"
         at = {"x": truth, "y": height[1], "xref": f"x{number}", "yref": f"y{number}"}
         look = {"xanchor": "left", "yanchor": "top", "showarrow": False, "align": "left"}
-        look |= {"xshift": 14, "font_size": 11}
-        titles.append({"text": f"true fiber mean<br>{truth:.2f} mm"} | at | look)
+        look |= {"xshift": 10, "font_size": 11}
+        titles.append({"text": f"true fiber <br>mean {truth:.2f}"} | at | look)
         place = {"x": left + 0.225, "y": top, "xref": "paper", "yref": "paper"}
         anchors = {"xanchor": "center", "yanchor": "bottom", "showarrow": False, "font_size": 12}
         titles.append({"text": f"<b>{stage.title}</b><br>{mean}"} | place | anchors)

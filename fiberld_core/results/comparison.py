@@ -47,9 +47,12 @@ class Comparison:
         if len(usable) == 1:
             return f"Use the {_label(usable[0])}: the fit of the other model failed."
         if all(fit.goodness and fit.goodness.is_poor for fit in self.fits):
+            closer = _label(min(self.fits, key=aic))
+            remedy = "Check the data type, the borer and the instrument."
+            if any(fit.alternatives for fit in self.fits):
+                remedy = "The Fit page offers another explanation."
             return (
-                f"Neither model matches the histogram, though the {_label(min(self.fits, key=aic))}"
-                " comes closer. Check the data type, the borer and the instrument."
+                f"Neither model matches the histogram, though the {closer} comes closer. {remedy}"
             )
         by_aic, by_bic = min(self.fits, key=aic), min(self.fits, key=bic)
         if aic(self.simple) < aic(self.flexible) - 6 and by_bic is self.simple:

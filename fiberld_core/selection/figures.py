@@ -1,5 +1,6 @@
 """Figures of a selection."""
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from fiberld_core.drawing.style import BLUE, GREY, ORANGE, figure, line, plain
@@ -9,6 +10,17 @@ from fiberld_core.selection.genetics.values import BreedingValues
 from fiberld_core.selection.tables import variation_table
 
 _MOST_LABELS = 10
+_LABEL_HEIGHT = 0.08  # as a share of the largest gain
+
+
+def _limit_labels(rows: pd.DataFrame) -> list[str]:
+    """Points too close for a label each share one, such as "2–3"."""
+    near = rows["gain"].diff().abs() < _LABEL_HEIGHT * rows["gain"].max()
+    clusters = (~(near & (rows["families"].diff() == 0))).cumsum()
+    labels = [""] * len(rows)
+    for _, limits in list(rows["per_family"].groupby(clusters))[:_MOST_LABELS]:
+        labels[limits.index[-1]] = "–".join(map(str, sorted({limits.min(), limits.max()})))
+    return labels
 
 
 def trade_off_figure(selection: Selection) -> go.Figure:
@@ -16,7 +28,7 @@ def trade_off_figure(selection: Selection) -> go.Figure:
     limits = rows["per_family"].tolist()
     curve = line(rows["families"].tolist(), rows["gain"].tolist(), "Other limits", BLUE, 2) | {
         "mode": "lines+markers+text",
-        "text": [str(own) if place < _MOST_LABELS else "" for place, own in enumerate(limits)],
+        "text": _limit_labels(rows),
         "textposition": "top right",
         "customdata": limits,
         "hovertemplate": "At most %{customdata}: %{x} families, %{y:.3~g}<extra></extra>",

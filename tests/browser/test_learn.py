@@ -35,11 +35,11 @@ def test_back_keeps_the_sliders(visit):
     marks = user.page.locator(".annotation-text", has_text="true fiber mean")
 
     def leave_and_come_back(shown):
-        expect(marks).to_have_text([f"true fiber mean{shown} mm"] * 4)
+        expect(marks).to_have_text([f"true fiber mean {shown}"] * 4)
         user.go("1. Data")
         expect(marks).to_have_count(0)
         user.page.go_back()
-        expect(marks).to_have_text([f"true fiber mean{shown} mm"] * 4)
+        expect(marks).to_have_text([f"true fiber mean {shown}"] * 4)
         user.settle()
 
     user.go("Learn")

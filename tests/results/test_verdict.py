@@ -5,6 +5,7 @@ import fiberld_core as fl
 from fiberld_core.estimation import newton, search
 from fiberld_core.one_core.tables import comparison_table
 from fiberld_core.results.comparison import aic, bic, compare_models
+from tests.stand import TWO_AGES
 from tests.woods import WOODS, codes
 
 
@@ -89,3 +90,9 @@ def test_the_comparison_prefers_the_true_family(name, advice):
     assert bic(simple) == pytest.approx(5 * np.log(20_000) - 2 * simple.loglik)
     gap = abs(flexible.tree["fiber_mean"].estimate - simple.tree["fiber_mean"].estimate)
     assert f"{gap:.3f} mm" in comparison.dependence
+
+
+def test_where_neither_family_matches_the_comparison_points_to_the_alternative():
+    comparison = compare_models(fl.fled(TWO_AGES.lengths(20_000)))
+    assert comparison.recommendation.startswith("Neither model matches")
+    assert "another explanation" in comparison.recommendation

@@ -10,6 +10,7 @@ from fiberld_core.documents.spreadsheets import excel_file
 from fiberld_core.saving.archive import reopen
 from fiberld_core.saving.selection_input import selection_input
 from fiberld_core.selection.choice import Selection
+from fiberld_core.selection.figures import trade_off_figure
 from fiberld_core.selection.proposing import proposed_roles
 from fiberld_core.selection.snippet import selection_snippet
 from tests.progeny import LAYOUT, progeny_trial
@@ -41,6 +42,14 @@ def test_keeping_more_families_costs_gain(values):
     assert curve["families"].is_monotonic_decreasing
     assert curve["gain"].is_monotonic_increasing
     assert curve["gain"].iloc[-1] == pytest.approx(Selection(TABLE, values, 20).gain)
+
+
+def test_limits_that_fall_on_one_point_share_a_label(values):
+    selection = Selection(TABLE, values, 20)
+    selection.__dict__["trade_off"] = pd.DataFrame(
+        {"per_family": [1, 2, 3, 4], "families": [20, 12, 12, 9], "gain": [0.1, 0.2, 0.201, 0.202]}
+    )
+    assert trade_off_figure(selection).data[0].text == ("1", "", "2–3", "4")
 
 
 def test_more_cells_help_only_where_measuring_is_poor():
