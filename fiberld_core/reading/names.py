@@ -2,13 +2,24 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u00ad"))
 
 
 def plain_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+
+
+def look_alikes(names: Iterable[str]) -> list[list[str]]:
+    """Groups of names that differ only in case, spaces, a final stop or the letters' width."""
+    groups = defaultdict(list)
+    for name in sorted(set(names) - {""}):
+        folded = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;")
+        # A space between digits counts: 1 12 is not 11 2.
+        groups[re.sub(r"(?<!\d) | (?!\d)", "", folded)].append(name)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

@@ -39,6 +39,12 @@ DOUBTS = {
     "a slip": (with_cell(16, fiber_mean=4.9), "outliers", "caution", "T17"),
     "errors in µm": (SOUND.assign(fiber_mean_se=40), "errors_too_large", "caution", "unit"),
     "a failed core": (with_cell(16, fiber_mean=None), "cores_left_out", "ok", "T17"),
+    "an infinite mean": (with_cell(16, fiber_mean="Infinity"), "cores_left_out", "ok", "T17"),
+    "an infinite error": (with_cell(16, fiber_mean_se="-inf"), "cores_left_out", "ok", "T17"),
+    "a small letter": (with_cell(16, family="f2"), "alike_names", "caution", "“F2” and “f2”"),
+    "a space": (with_cell(16, family="F 2"), "alike_names", "caution", "“F 2” and “F2”"),
+    "a final stop": (with_cell(16, site="South."), "alike_names", "caution", "“South.”"),
+    "a wide letter": (with_cell(16, sample="\uff341"), "alike_names", "caution", "“T1” and"),
     "many failed": (
         SOUND.assign(status=np.where(SOUND.index % 5, "ok", "failed")),
         *("cores_left_out", "caution", "120 cores"),
@@ -58,6 +64,11 @@ def test_each_doubt_is_named(case):
     assert any(note.code == code and words in str(note) for note in found.notes), found.notes
 
 
+def test_names_that_differ_in_their_numbers_are_not_alike():
+    spaced = SOUND["family"].replace({"F1": "1 12", "F2": "11 2", "F3": "1.12", "F4": "112"})
+    assert fl.breeding_values(SOUND.assign(family=spaced), **LAYOUT).status == "ok"
+
+
 LOOP = SOUND.assign(mother=["T3", "T1", "T2", *SOUND["family"][3:]])
 REFUSALS = {
     "loop": (LOOP, {"mother": "mother"}, "loop: T. is a parent of T. is a parent of"),
@@ -66,6 +77,7 @@ REFUSALS = {
     "no family": (with_cell(4, family=" "), LAYOUT, "“family” is empty for T5"),
     "no name": (with_cell(4, sample=None), LAYOUT, "names no tree.*5"),
     "text": (with_cell(4, fiber_mean="broken"), LAYOUT, "“broken” for T5"),
+    "vast": (SOUND.replace(SOUND["fiber_mean"][4], 1e308), LAYOUT, "“1e.308” for T5"),
     "no column": (SOUND, {"family": "Family"}, "no column “Family”.*“family”"),
     "no kin": (SOUND, {"site": "site"}, "only through relatives"),
     "two roles": (SOUND, {"family": "family", "block": "family"}, "two roles"),

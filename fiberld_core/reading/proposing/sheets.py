@@ -127,7 +127,7 @@ class _Sheets:
     """What each visible sheet would give."""
 
     def __init__(self, source: Source, options: ReadOptions, many: bool) -> None:
-        self._source, self._options, self._many = source, options, many
+        self._options, self._many = options, many
         self.tables: dict[str, Table] = {}
         for sheet in source.visible:
             try:

@@ -56,6 +56,11 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "Far from what relatives and neighbours suggest: {names}. They stay in the analysis.",
         "Check their cores and labels before you choose them.",
     ),
+    "alike_names": (
+        "caution",
+        "These count as different {kind}, though they look the same: {names}.",
+        "If they are the same, spell them alike.",
+    ),
     "cores_left_out": ("info", "Left out for lack of a result: {count}, namely {names}.", ""),
     "empty_family": ("info", "These families have no tree with a result: {names}.", ""),
     "cores_with_caution": (

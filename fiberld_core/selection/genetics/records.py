@@ -13,6 +13,7 @@ from fiberld_core.reading.names import listed, natural_order, plain_name, quoted
 from fiberld_core.selection.roles import KIN, Roles
 
 FEWEST_TREES = 6
+_LARGEST = 1e15  # anything larger is a code for "missing", and its powers overflow
 _UNKNOWN_PARENT = (*vocabulary.MISSING, "0", "unknown", "op")
 _OF_A_TREE = (*KIN, "site", "block")
 
@@ -42,16 +43,18 @@ def _names(column: pd.Series) -> pd.Series:
 
 def _numbers(column: pd.Series, trees: pd.Series) -> pd.Series:
     if column.dtype.kind in "fiu":
-        return column.astype(float).replace([np.inf, -np.inf], np.nan)
-    cells = _names(column)
-    numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").astype(float)
-    missing = cells.str.lower().isin(vocabulary.MISSING) | cells.map(vocabulary.is_error_value)
-    if (odd := ~np.isfinite(numbers) & ~missing).any():
+        cells, numbers = column, column.astype(float)
+        missing = ~np.isfinite(numbers)
+    else:
+        cells = _names(column)
+        numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").astype(float)
+        missing = cells.str.lower().isin(vocabulary.MISSING) | cells.map(vocabulary.is_error_value)
+    if (odd := ~(numbers.abs() < _LARGEST) & ~missing).any():
         raise DataError(
-            f"“{column.name}” must hold numbers, but has “{cells[odd].iloc[0]}” for "
+            f"“{column.name}” must hold measured numbers, but has “{cells[odd].iloc[0]}” for "
             f"{trees[odd].iloc[0]}. Correct or empty that cell, or choose another column."
         )
-    return numbers
+    return numbers.mask(missing)
 
 
 def _check_columns(table: object, roles: Roles) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from fiberld_core.arrays import Array, Indices
-from fiberld_core.reading.names import listed
+from fiberld_core.reading.names import listed, look_alikes
 from fiberld_core.results.notes import Note
 from fiberld_core.selection.genetics.design import BY_SITE, RESIDUAL, Design, is_nested, levels
 from fiberld_core.selection.genetics.notes import note, term_words
@@ -110,6 +110,20 @@ def _data_notes(records: Records, design: Design) -> Iterator[Note]:
         yield note("several_cores", count=int((np.bincount(design.tree) > 1).sum()))
 
 
+def _name_notes(records: Records, roles: Roles) -> Iterator[Note]:
+    trees = records.trees
+    parents = trees.filter(["mother", "father"]).to_numpy().ravel()
+    kinds = {"trees": [*trees.index, *parents]}
+    for role in filter(trees.columns.__contains__, ("family", "clone", "site", "block")):
+        kinds[f"values of “{getattr(roles, role)}”"] = trees[role]
+    for column, own in records.further.items():
+        if own.dtype.kind != "f":
+            kinds[f"values of “{column}”"] = own
+    for kind, names in kinds.items():
+        if groups := [" and ".join(f"“{n}”" for n in group) for group in look_alikes(names)]:
+            yield note("alike_names", kind=kind, names=listed(groups))
+
+
 def judge(
     records: Records, design: Design, reml: Reml, predicted: Mapping[str, Array], roles: Roles
 ) -> Iterator[Note]:
@@ -118,6 +132,7 @@ def judge(
     if outliers := _outliers(design, predicted):
         yield note("outliers", names=listed(outliers))
     yield from _data_notes(records, design)
+    yield from _name_notes(records, roles)
     both = [name for name in design.kinship.parent_names if name in design.trees.index]
     if roles.has_pedigree and both:
         yield note("measured_parents", names=listed(both))
