@@ -111,7 +111,8 @@ def results_table(trial: Trial) -> pd.DataFrame:
         if None in cells and all(isinstance(cell, int | None) for cell in cells):
             table.isetitem(place, pd.array(cells, "Int64"))
     numeric = table.columns[table.columns.get_loc("notes") + 1 : -1]
-    return table.astype(dict.fromkeys(numeric, float) | {"left_out": "Int64"})
+    # The copy joins the columns, or pandas warns whoever adds one to so wide a table.
+    return table.astype(dict.fromkeys(numeric, float) | {"left_out": "Int64"}).copy()
 
 
 def overview_table(trial: Trial, truth: Mapping[str, Any] | None = None) -> pd.DataFrame:

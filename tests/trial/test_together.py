@@ -163,3 +163,10 @@ def test_the_dalbergia_specimens_need_no_caution_for_their_thirty_fibers(fiberld
     assert table["notes"].str.contains("are few").equals(is_alone(table))
     # The rest of the cautions are stray lengths, and readings that favour round numbers.
     assert (table["status"] == "ok").sum() >= 70
+
+
+@pytest.mark.filterwarnings("error::pandas.errors.PerformanceWarning")
+def test_the_widest_table_takes_another_column_without_a_warning():
+    table = fl.fled_batch({"T1": WITH_VESSELS.lengths(3000, 0)}, third_group="vessels")
+    table["ring"] = 5
+    assert table.shape[1] > 100
