@@ -52,16 +52,13 @@ def with_sample(browser, address):
     return visitor
 
 
-def refit(visitors):
-    """A fresh sample holds no earlier fit, so the change of model is a whole new one."""
+def refit(visitors, turn=0):
+    """No earlier fit has this diameter, so the change of model is a whole new fit."""
     for visitor in visitors:
-        visitor.go("1. Data")
-        visitor.click("Use a sample instead")
-        visitor.click("Spruce, OFA")
-        visitor.go("4. Export")
         visitor.click("Lognormal")
         visitor.go("1. Data")
-        visitor.click("12 mm")
+        visitor.click("Other")
+        visitor.type("Diameter in mm (not the radius)", f"5.00{turn + 1}")
         visitor.go("2. Fit")
     return timed(visitors, choice("Generalized gamma"))
 
@@ -69,7 +66,7 @@ def refit(visitors):
 def main():
     with served() as (address, server), chromium() as browser:
         first = with_sample(browser, address)
-        report("a new fit", [time for _ in range(7) for time in refit([first])])
+        report("a new fit", [time for turn in range(7) for time in refit([first], turn)])
         scales = ["Core", "Uncut core", "Tree"] * 3
         report("a change of scale", [timed([first], choice(name))[0] for name in scales])
         first.go("Learn")
