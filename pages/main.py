@@ -4,7 +4,7 @@ import streamlit as st
 
 from fiberld_core.errors import FiberLDError
 from pages.shared import display, navigation
-from pages.state.visitor import has_arrived
+from pages.state.visitor import finish_page, has_arrived
 
 st.set_page_config("fiberLD", layout="wide", initial_sidebar_state="collapsed")
 page = st.navigation([navigation.page(name) for name in navigation.TITLES], position="top")
@@ -17,3 +17,4 @@ except FiberLDError as error:
     display.notice("failed", str(error))
 display.footer()
 navigation.mend_history()
+finish_page()

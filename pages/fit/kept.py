@@ -7,6 +7,7 @@ import streamlit as st
 from fiberld_core.one_core import kept
 from fiberld_core.results.result import Result
 from pages.shared import display
+from pages.state.actions import action
 from pages.state.workspace import Workspace
 
 
@@ -19,7 +20,7 @@ def keep_button(space: Workspace, fit: Result) -> None:
     words = "Remove a kept fit first." if is_full else "To compare it with other settings, below."
     with st.container(horizontal=True, vertical_alignment="center"):
         keep = partial(space.set_kept, (*fits, fit))
-        st.button("Keep this fit", help=words, on_click=keep, disabled=is_kept or is_full)
+        st.button("Keep this fit", help=words, on_click=action(keep), disabled=is_kept or is_full)
         if fits:
             st.markdown(f"[{len(fits)} kept: compare ↓](#kept-fits)")
 
@@ -38,10 +39,10 @@ def comparison(space: Workspace) -> None:
         st.caption(kept.TERMS)
         with st.container(horizontal=True):
             for letter, fit in zip(rows["Fit"], fits, strict=True):
-                st.button(f"Back to {letter}", on_click=space.form.adopt, args=(fit.settings,))
+                st.button(f"Back to {letter}", on_click=action(space.form.adopt, fit.settings))
                 others = [own for own in fits if own is not fit]
                 st.button(
-                    f"Remove {letter}", on_click=space.set_kept, args=(others,), type="tertiary"
+                    f"Remove {letter}", on_click=action(space.set_kept, others), type="tertiary"
                 )
     with picture:
         display.chart(kept.kept_figure(fits), "kept")

@@ -9,6 +9,7 @@ from pages.select import results
 from pages.select.role_widgets import role_controls
 from pages.shared import display, navigation
 from pages.shared.trial_progress import progress
+from pages.state.actions import action
 from pages.state.select_space import SelectSpace
 from pages.state.selecting import Selecting, selecting
 from pages.state.trials import trials
@@ -39,7 +40,7 @@ def sources(state: Selecting) -> None:
         if sheet := st.selectbox("Sheet", question.choices, index=None, width=360):
             load(state, name, content, sheet)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Try a simulated trial", help=DESCRIPTION, on_click=run_sample, args=(state,))
+        st.button("Try a simulated trial", help=DESCRIPTION, on_click=action(run_sample, state))
         navigation.link("trial", "Fit my own cores as a trial →")
 
 
@@ -57,15 +58,15 @@ def head(state: Selecting) -> None:
             st.badge("Simulated sample", color="gray")
         if is_sample and not all_trials.shown.true_genetics:
             label = "Try a trial large enough to select in"
-            st.button(label, help=DESCRIPTION, on_click=run_sample, args=(state,))
+            st.button(label, help=DESCRIPTION, on_click=action(run_sample, state))
         if (state.shown or is_sample) and not all_trials.own.is_empty:
-            st.button("Back to my trial", on_click=back_to_own, args=(state,))
+            st.button("Back to my trial", on_click=action(back_to_own, state))
         for name, space in state.tables:
             if space is state.shown:
                 st.text(name)
             else:
                 label = f"Back to {display.literal(name)}"
-                st.button(label, f"table-{id(space)}", on_click=state.show, args=(space,))
+                st.button(label, f"table-{id(space)}", on_click=action(state.show, space))
 
 
 def analysis(state: Selecting, space: SelectSpace) -> None:

@@ -13,6 +13,7 @@ from fiberld_core.results.notes import ABOUT_THE_CELLS, WITH_THE_VERDICT
 from fiberld_core.results.result import Result, distribution_of
 from fiberld_core.samples.catalogue import sample_cores
 from pages.shared import display, navigation
+from pages.state.actions import action
 from pages.state.workspace import Workspace, workspace
 
 
@@ -36,7 +37,7 @@ def ways_back(space: Workspace) -> None:
         for work in space.earlier:
             label = f"← Back to {display.literal(work.name)}"
             st.button(
-                label, f"back-{id(work)}", on_click=space.go_back, args=(work,), type="tertiary"
+                label, f"back-{id(work)}", on_click=action(space.go_back, work), type="tertiary"
             )
 
 
@@ -124,7 +125,7 @@ def alternatives(space: Workspace, fit: Result) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             display.aside(other.message)
             adopt = partial(space.form.adopt, fit.settings.but(**other.settings))
-            st.button("Adopt this", f"adopt-{place}", on_click=adopt)
+            st.button("Adopt this", f"adopt-{place}", on_click=action(adopt))
 
 
 def remarks(fit: Result) -> None:

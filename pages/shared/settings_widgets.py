@@ -10,6 +10,7 @@ from fiberld_core.model.families import FAMILIES
 from fiberld_core.results import wording
 from fiberld_core.results.result import Result
 from pages.shared import display, navigation
+from pages.state.actions import action
 from pages.state.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SHAPES, SettingsForm
 
 _MODES = {"auto": "Recognise from the data", "none": "None", "given": "I know it"}
@@ -130,5 +131,5 @@ def parameter_controls(form: SettingsForm, fit: Result | None = None) -> None:
     )
     with st.container(horizontal=True):
         if fit:
-            st.button("Use the estimates as start values", on_click=form.start_from, args=(fit,))
+            st.button("Use the estimates as start values", on_click=action(form.start_from, fit))
         st.button("Empty the table", on_click=form.clear_constraints)

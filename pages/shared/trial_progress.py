@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.state.actions import action
 from pages.state.trial_space import TrialSpace
 
 
@@ -11,5 +12,5 @@ def progress(space: TrialSpace) -> None:
         st.rerun()
     run = space.run
     st.progress(run.pace.done / run.pace.total, str(run))
-    st.button("Cancel", on_click=run.cancel, disabled=run.cancelled)
+    st.button("Cancel", on_click=action(run.cancel), disabled=run.cancelled)
     st.caption("Cancelling keeps the cores that have finished. The other pages work meanwhile.")

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from fiberld_core.errors import typed_number
+from pages.state.actions import action
 
 
 class Form:
@@ -37,7 +38,7 @@ class Form:
             else:
                 self.values[name] = st.session_state[key]
 
-        return {"key": key, "on_change": store}
+        return {"key": key, "on_change": action(store)}
 
     def field(self, widget: Callable[..., Any], name: str, label: str, **options: Any) -> Any:
         return widget(label, value=self[name], **self.bound(name), **options)

@@ -9,6 +9,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from fiberld_core.reading.limits import release_memory
+from pages.state.actions import drop_stale_actions
 from pages.state.tabs import Tab, Tabs
 
 T = TypeVar("T")
@@ -54,7 +55,13 @@ def forget_results() -> None:
     state = _tab().state
     for name in [name for name in state if name.startswith("memo.")]:
         del state[name]
-    release_memory()
+    st.session_state["has_forgotten"] = True
+
+
+def finish_page() -> None:
+    drop_stale_actions()
+    if st.session_state.pop("has_forgotten", False):
+        release_memory()
 
 
 class Memo:

@@ -10,6 +10,7 @@ from fiberld_core.trial.files import File
 from fiberld_core.trial.gathering import Gathered
 from pages.shared import display
 from pages.shared.reading_widgets import cores_found, file_controls
+from pages.state.actions import action
 from pages.state.trial_space import TrialSpace
 from pages.state.trials import Trials
 from pages.state.visitor import forget_results, take_upload
@@ -47,7 +48,7 @@ def _file_list(space: TrialSpace) -> None:
         for file in files:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.text(file.name, width="stretch")
-                remove = partial(_remove, space, file)
+                remove = action(_remove, space, file)
                 st.button("Remove", f"remove-{id(file)}", on_click=remove, type="tertiary")
     st.caption("To replace a file, add it again under the same name.")
 
@@ -78,7 +79,7 @@ def files_and_cores(space: TrialSpace) -> None:
     if space.replaced:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             display.notice("info", f"Replaced: {listed([file.name for file in space.replaced])}.")
-            st.button("Keep both", on_click=space.keep_both)
+            st.button("Keep both", on_click=action(space.keep_both))
     files, sheet = st.columns(2, gap="large")
     with files:
         details = [*gathered.remarks, *gathered.problems]
@@ -86,7 +87,7 @@ def files_and_cores(space: TrialSpace) -> None:
         cores_found(gathered.cores)
         if space.files:
             _file_list(space)
-        st.button("Remove all files", on_click=_remove, args=(space,))
+        st.button("Remove all files", on_click=action(_remove, space))
     with sheet:
         if space.files:
             _reading(space, gathered)

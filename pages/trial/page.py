@@ -12,6 +12,7 @@ from fiberld_core.trial.outcomes import NOT_RUN, Trial, counted_cores
 from fiberld_core.trial.together import allows_together
 from pages.shared import display, settings_widgets
 from pages.shared.trial_progress import progress
+from pages.state.actions import action
 from pages.state.trial_space import TrialSpace
 from pages.state.trials import Trials, trials
 from pages.state.visitor import take_upload
@@ -70,9 +71,9 @@ def start_buttons(space: TrialSpace) -> None:
             return
         todo, total = planned.tally[NOT_RUN], len(planned.outcomes)
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(f"Fit {counted_cores(total)}", type="primary", on_click=space.start)
+            st.button(f"Fit {counted_cores(total)}", type="primary", on_click=action(space.start))
             if space.last and not space.last.is_set_like(planned):
-                st.button("Back to the last run", on_click=space.back_to, args=(space.last,))
+                st.button("Back to the last run", on_click=action(space.back_to, space.last))
             if todo < total:
                 st.caption(f"{total - todo:,} are unchanged, and keep their fits.")
 
@@ -86,7 +87,7 @@ def inputs(all_trials: Trials) -> None:
         uploader(all_trials)
         sample = sample_trial()
         run = all_trials.run_sample
-        st.button("Run the sample trial", on_click=run, args=(sample,), help=sample.description)
+        st.button("Run the sample trial", on_click=action(run, sample), help=sample.description)
         if not all_trials.shows_sample:
             with st.expander("Family and site from a second table"):
                 traits(space)
@@ -103,7 +104,7 @@ def outcome(space: TrialSpace, trial: Trial) -> None:
         display.notice("failed", space.problem)
     if trial.tally[NOT_RUN]:
         label = f"Continue with the {counted_cores(trial.tally[NOT_RUN])} not run"
-        st.button(label, type="primary", on_click=space.start)
+        st.button(label, type="primary", on_click=action(space.start))
     trial_results(space, trial)
 
 
@@ -119,7 +120,7 @@ def head(all_trials: Trials) -> None:
             st.button("Back to the earlier trial", on_click=all_trials.back_to_earlier)
         if space.previous and all_trials.result():
             st.button(
-                "Back to the previous settings", on_click=space.back_to, args=(space.previous,)
+                "Back to the previous settings", on_click=action(space.back_to, space.previous)
             )
 
 

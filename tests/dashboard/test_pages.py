@@ -1,5 +1,8 @@
 """The pages' logic, without a browser."""
 
+import gc
+import weakref
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -111,3 +114,24 @@ def test_only_a_change_of_roles_refits_the_genetic_model(monkeypatch):
     state.shown.form.update({"block": None})
     assert "best 7 trees" in text(app.run())
     assert len(fits) == 2
+
+
+def test_no_widget_holds_on_to_a_removed_file():
+    app = opened("trial")
+    space = app.session_state["tab"].state["trials"].own
+    space.add((f"{name}.csv", sample_cores()[0].path.read_bytes()) for name in "AB")
+    first, second = map(weakref.ref, space.files)
+    labelled(app.run().button, "Remove").click().run()
+    gc.collect()
+    assert (first(), space.files) == (None, (second(),))
+    labelled(app.button, "Remove all files").click().run()
+    gc.collect()
+    assert second() is None
+
+
+def test_no_widget_holds_on_to_the_reading_of_a_replaced_file():
+    app = opened("data", "spruce_ofa.csv")
+    reading = weakref.ref(app.session_state["tab"].state["workspace"].reading())
+    assert "spruce_rounded" in text(app.button(key="spruce_rounded.csv").click().run())
+    gc.collect()
+    assert reading() is None
