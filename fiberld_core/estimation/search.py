@@ -11,7 +11,13 @@ from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.newton import ascend
 from fiberld_core.estimation.objective import Objective, Optimum
 from fiberld_core.estimation.seen_shares import SeenShares
-from fiberld_core.estimation.soundness import NARROWEST, Soundness, is_reversed, soundness
+from fiberld_core.estimation.soundness import (
+    NARROWEST,
+    Soundness,
+    cells_of_groups,
+    is_reversed,
+    soundness,
+)
 from fiberld_core.estimation.starts import Starts, companions, completed, reshaped
 from fiberld_core.model.families import LOGNORMAL
 from fiberld_core.model.population import NO_FINES, Population, is_share
@@ -75,7 +81,8 @@ class Search:
         if not self.coordinates.constrained and is_reversed(self.population, theta):
             theta = self.population.swapped(theta)
             optimum = replace(optimum, point=theta)
-        verdict = soundness(self.population, theta, self._n)
+        cells = cells_of_groups(self.objective.likelihood, self.population, theta)
+        verdict = soundness(self.population, theta, cells)
         if verdict == Soundness.COLLAPSED and self._fixed_parts:
             verdict = Soundness.SOUND
         if verdict <= Soundness.SIMILAR and self._fines_are_longer_in_tree(theta):

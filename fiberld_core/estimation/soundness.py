@@ -1,9 +1,13 @@
 """Which optima of a mixture can be fines and fibers at all."""
 
 import math
+from collections.abc import Mapping
 from enum import IntEnum
 
+import numpy as np
+
 from fiberld_core.arrays import Array
+from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.model.population import Population
 
 # Standard deviations of log length; real cells have 0.15 and more.
@@ -16,12 +20,29 @@ _WIDEST_THIRD = 0.6
 _FARTHEST = {"vessels": math.log(8), "short": math.log(4)}
 _LEAST_GAP = math.log(1.4)
 
+Cells = Mapping[str, float]
+
 
 class Soundness(IntEnum):
     SOUND = 0
     SIMILAR = 1  # two groups of much the same length
     REVERSED = 2  # only a user's constraints can keep the fines longer
     COLLAPSED = 3
+
+
+def cells_of_groups(likelihood: Likelihood, population: Population, theta: Array) -> Cells:
+    """How many cells stand behind each group.
+
+    Fines that recede under a detection limit can take almost the whole share of the cells touched.
+    That leaves the other groups as many measured cells as before.
+    """
+    shares, n = population.shares(theta), likelihood.observations.n
+    if likelihood.observations.min_length and population.has_fines(theta):
+        observer = likelihood.observer
+        seen = [observer.of(population.density(observer.u, theta, part))[-1] for part in shares]
+        among_seen = np.array(seen) / max(sum(seen), 1e-300)
+        shares = dict(zip(shares, np.fmax(list(shares.values()), among_seen), strict=True))
+    return {part: n * share for part, share in shares.items()}
 
 
 def _is_collapsed(sd: float, cells: float) -> bool:
@@ -35,15 +56,15 @@ def is_reversed(population: Population, theta: Array) -> bool:
     return fines[0] > fibers[0]
 
 
-def soundness(population: Population, theta: Array, n: float) -> Soundness:
+def soundness(population: Population, theta: Array, cells: Cells) -> Soundness:
     if not population.has_fines(theta):
         return Soundness.SOUND
-    family, shares = population.family, population.shares(theta)
+    family = population.family
     moments = {part: family.log_moments(theta[at]) for part, at in population.parts.items()}
     for part, (_, sd) in moments.items():
-        if _is_collapsed(sd, n * shares[part]):
+        if _is_collapsed(sd, cells[part]):
             return Soundness.COLLAPSED
-    if n * shares["fibers"] < _LEAST_FIBERS:
+    if cells["fibers"] < _LEAST_FIBERS:
         return Soundness.COLLAPSED
     gap = moments["fibers"][0] - moments["fines"][0]
     if gap < 0:
@@ -51,13 +72,13 @@ def soundness(population: Population, theta: Array, n: float) -> Soundness:
     return Soundness.SOUND if gap > _CLEARLY_SHORTER else Soundness.SIMILAR
 
 
-def third_group_soundness(population: Population, theta: Array, n: float) -> Soundness:
+def third_group_soundness(population: Population, theta: Array, cells: Cells) -> Soundness:
     """A third group is a narrow one between the fines and the fibers."""
     shares, third = population.shares(theta), population.third or ""
     moments = {p: population.family.log_moments(theta[at]) for p, at in population.parts.items()}
-    if any(_is_collapsed(moments[part][1], n * shares[part]) for part in ("fibers", third)):
+    if any(_is_collapsed(moments[part][1], cells[part]) for part in ("fibers", third)):
         return Soundness.COLLAPSED
-    if n * shares.get("fines", 0.0) > 1 and moments["fines"][1] < NARROWEST:
+    if cells.get("fines", 0.0) > 1 and moments["fines"][1] < NARROWEST:
         return Soundness.COLLAPSED
     gap = moments["fibers"][0] - moments[third][0]
     if gap < 0:

@@ -8,7 +8,7 @@ import numpy as np
 from fiberld_core.arrays import Array
 from fiberld_core.estimation.objective import Optimum
 from fiberld_core.estimation.search import Candidate, Search
-from fiberld_core.estimation.soundness import Soundness, third_group_soundness
+from fiberld_core.estimation.soundness import Soundness, cells_of_groups, third_group_soundness
 from fiberld_core.estimation.starts import Starts, completed
 
 
@@ -21,7 +21,8 @@ class ThirdGroupSearch(Search):
         if not self.coordinates.constrained and (ordered := self._in_order(theta)) is not theta:
             optimum = self._ascend(self.coordinates.nearest(ordered), self.tolerance, 80)
             theta = optimum.point
-        verdict = third_group_soundness(self.population, theta, self._n)
+        cells = cells_of_groups(self.objective.likelihood, self.population, theta)
+        verdict = third_group_soundness(self.population, theta, cells)
         return Candidate(optimum, theta, Soundness.SOUND if self._fixed_parts else verdict)
 
     def _in_order(self, theta: Array) -> Array:

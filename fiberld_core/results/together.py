@@ -15,7 +15,12 @@ from fiberld_core.estimation.optima import FINEST, GRID_TOLERANCE, first_finenes
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.solution import Solution
-from fiberld_core.estimation.soundness import Soundness, soundness, third_group_soundness
+from fiberld_core.estimation.soundness import (
+    Soundness,
+    cells_of_groups,
+    soundness,
+    third_group_soundness,
+)
 from fiberld_core.estimation.together.likeness import Likeness
 from fiberld_core.results.alternatives import calls_for_a_look
 from fiberld_core.results.fitting import fit_lengths, with_assumptions
@@ -58,7 +63,9 @@ def _borrowing(
     if chosen.soundness == Soundness.COLLAPSED:
         # A rare group has the whole trial's cells to show it.
         rule = third_group_soundness if population.third else soundness
-        chosen = replace(chosen, soundness=rule(population, theta, observations.n * likeness.cores))
+        own = cells_of_groups(likelihood, population, theta)
+        cells = {part: count * likeness.cores for part, count in own.items()}
+        chosen = replace(chosen, soundness=rule(population, theta, cells))
     solution = Solution(
         settings, objective, chosen, [chosen], loglik, evaluations, likeness.third_group_gain
     )

@@ -18,6 +18,7 @@ from fiberld_core.estimation.optima import search_for
 from fiberld_core.estimation.solution import objective_for
 from fiberld_core.estimation.soundness import Soundness
 from fiberld_core.model.tree import standing_fibers
+from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.result import observations_of
 from tests.stand import ANALYSER_CORES, ANALYSER_WOODS
 from tests.woods import WOODS
@@ -91,7 +92,7 @@ def one_fit(seed):
     started = time.perf_counter()
     fit = fl.fled(lengths, data_type, r, model)
     seconds = time.perf_counter() - started
-    lognormal = fl.fled(lengths, data_type, r, "lognorm")
+    lognormal = compare_models(fit).simple
     with np.errstate(all="ignore"):
         widest, mean = widest_optimum(fit, lengths, rng)
     own = fit.tree["fiber_mean"]

@@ -5,8 +5,14 @@ import pytest
 
 import fiberld_core as fl
 from fiberld_core.estimation.coordinates import Coordinates
+from fiberld_core.estimation.objective import Optimum
+from fiberld_core.estimation.optima import search_for
+from fiberld_core.estimation.solution import objective_for
+from fiberld_core.estimation.soundness import Soundness
 from fiberld_core.results.estimates import parameter_estimates
+from fiberld_core.results.result import observations_of
 from tests.benchmarks import stress
+from tests.stand import HARDWOOD, WITH_VESSELS
 from tests.woods import WOODS, codes, estimates
 
 
@@ -62,6 +68,32 @@ def test_the_lognormal_edge_is_an_ordinary_result(name):
     # The parameters that are shown describe the fitted curve.
     shown = fl.fled(lengths, wood.data_type, fixed=estimates(fit))
     assert shown.tree["fiber_mean"].estimate == pytest.approx(fit.tree["fiber_mean"].estimate, 2e-3)
+
+
+# In these cores the best fines lie almost wholly under the limit, and outnumber the fibers by far.
+@pytest.mark.parametrize(("step", "seed"), [(0.01, 131), (0.01, 303), (0.05, 39), (0.05, 259)])
+def test_unseen_fines_do_not_make_the_fibers_look_few(step, seed):
+    lengths = HARDWOOD.but(step=step, limit=0.2).lengths(3000, seed)
+    fit, bounded = fl.fled(lengths), fl.fled(lengths, bounds={"eps": (None, 0.9)})
+    mean = fit.tree["fiber_mean"]
+    assert fit.loglik > bounded.loglik - 0.05
+    assert fit.status == "ok"
+    assert mean.lower < HARDWOOD.fiber_mean < mean.upper
+
+
+@pytest.mark.parametrize("third_group", [None, "vessels"])
+def test_a_group_is_judged_by_the_cells_that_were_seen(third_group):
+    stand = WITH_VESSELS if third_group else HARDWOOD
+    fit = fl.fled(stand.but(step=0.01, limit=0.2).lengths(20_000), third_group=third_group)
+    search = search_for(objective_for(observations_of(fit), fit.settings))
+
+    def with_countless_fines_of(length):
+        theta = np.array(fit.internals.theta)
+        theta[:4] = [12, *search.population.family.from_log_moments(np.log(length), 0.3)]
+        return search.judge(Optimum(theta, 0.0)).soundness
+
+    assert with_countless_fines_of(0.01) == Soundness.SOUND
+    assert with_countless_fines_of(0.3) == Soundness.COLLAPSED
 
 
 def test_constraints_that_suit_the_data_not_at_all_give_a_verdict():
