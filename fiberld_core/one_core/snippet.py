@@ -42,5 +42,6 @@ def from_table(table: str, lengths: Lengths) -> str:
 
 def lengths_snippet(lengths: Lengths, settings: Settings) -> str:
     """Reads LENGTHS_FILE, as `lengths_table` gives it."""
-    reading = f"table = pd.read_csv({LENGTHS_FILE!r}, float_precision='round_trip')"
+    # Through text, because pandas' own parser can change a number's last digit.
+    reading = f"table = pd.read_csv({LENGTHS_FILE!r}, dtype=str).astype(float)"
     return _script("import pandas as pd\n", reading, from_table("table", lengths), settings)

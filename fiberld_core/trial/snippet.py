@@ -18,12 +18,13 @@ def trial_snippet(trial: Trial) -> str:
     corrections = "".join(
         f"# Read from the files with fl.read_lengths(file, **{own})\n" for own in given
     )
-    options = {"float_precision": "round_trip"}
-    reading = call("pd.read_csv", f"{LENGTHS_FILE!r}, converters={{'core': str}}", options)
+    options = {"keep_default_na": False, "na_values": [""]}
+    reading = call("pd.read_csv", f"{LENGTHS_FILE!r}, dtype=str", options)
     return f"""import pandas as pd
 import fiberld_core as fl
 
 {corrections}table = {reading}
+table = table.set_index('core').astype(float)
 cores = {{name: {lengths} for name, rows in table.groupby('core', sort=False)}}
 results = {fits}
 print(results[['sample', 'n', 'status', 'fiber_mean', 'fiber_mean_se']])
