@@ -38,9 +38,10 @@ def cells_of_groups(likelihood: Likelihood, population: Population, theta: Array
     """
     shares, n = population.shares(theta), likelihood.observations.n
     if likelihood.observations.min_length and population.has_fines(theta):
-        observer = likelihood.observer
-        seen = [observer.of(population.density(observer.u, theta, part))[-1] for part in shares]
-        among_seen = np.array(seen) / max(sum(seen), 1e-300)
+        _, seen = likelihood.at_points(
+            lambda u: np.array([population.density(u, theta, part) for part in shares])
+        )
+        among_seen = seen / max(seen.sum(), 1e-300)
         shares = dict(zip(shares, np.fmax(list(shares.values()), among_seen), strict=True))
     return {part: n * share for part, share in shares.items()}
 
