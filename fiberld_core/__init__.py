@@ -3,16 +3,14 @@
 The names below are the public interface. Every submodule is internal and may change.
 """
 
+from fiberld_core.api.batch import fled_batch
+from fiberld_core.api.breakage import estimate_breakage
+from fiberld_core.api.breeding import breeding_values
+from fiberld_core.api.fit import Fit, fled
+from fiberld_core.api.reading import read_lengths
+from fiberld_core.api.saved import load
 from fiberld_core.data.lengths import LengthClasses
 from fiberld_core.errors import DataError, FiberLDError, SettingsError
-from fiberld_core.interface.fit import Fit, fled
-from fiberld_core.interface.scripting import (
-    breeding_values,
-    estimate_breakage,
-    fled_batch,
-    load,
-    read_lengths,
-)
 from fiberld_core.model.borer import simulate
 from fiberld_core.model.densities import (
     dw_fibers,

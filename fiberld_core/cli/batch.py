@@ -6,9 +6,11 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from fiberld_core.cli.arguments import read_options_from, settings_from
 from fiberld_core.cli.inputs import expanded
-from fiberld_core.cli.outputs import check_targets, targets, write_outputs
+from fiberld_core.cli.options.reading import read_options_from
+from fiberld_core.cli.options.settings import settings_from
+from fiberld_core.cli.outputs import write_outputs
+from fiberld_core.cli.targets import check_targets, targets
 from fiberld_core.errors import DataError, FiberLDError, whole_number
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis

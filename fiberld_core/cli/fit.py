@@ -4,9 +4,11 @@ import argparse
 import json
 import sys
 
-from fiberld_core.cli.arguments import read_options_from, settings_from
 from fiberld_core.cli.inputs import one_file
-from fiberld_core.cli.outputs import check_targets, targets, write_outputs
+from fiberld_core.cli.options.reading import read_options_from
+from fiberld_core.cli.options.settings import settings_from
+from fiberld_core.cli.outputs import write_outputs
+from fiberld_core.cli.targets import check_targets, targets
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.one_core.printing import summary
 from fiberld_core.reading.reader import read
@@ -19,7 +21,7 @@ def run(arguments: argparse.Namespace) -> None:
     check_targets(targets(arguments), [file])
     reading = read(Source.at(file), read_options_from(arguments))
     analysis = analyse(reading.core(arguments.core), settings)
-    print(analysis.sample.account, end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
+    print(analysis.screened.account, end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     fit = analysis.fit
     print(json.dumps(fit.to_dict(), allow_nan=False, indent=1) if arguments.json else summary(fit))
     write_outputs(arguments, analysis)

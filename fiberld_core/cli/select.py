@@ -6,7 +6,8 @@ from dataclasses import fields, replace
 import pandas as pd
 
 from fiberld_core.cli.inputs import one_file
-from fiberld_core.cli.outputs import check_targets, targets, write_outputs
+from fiberld_core.cli.outputs import write_outputs
+from fiberld_core.cli.targets import check_targets, targets
 from fiberld_core.errors import SettingsError
 from fiberld_core.reading.limits import ARCHIVE_BYTES
 from fiberld_core.reading.source import file_bytes

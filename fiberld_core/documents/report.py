@@ -15,14 +15,14 @@ from fiberld_core.results import wording
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     title: str
     paragraphs: Sequence[str] = ()
     figure: go.Figure | None = None
     table: pd.DataFrame | None = None
 
 
-def report_page(title: str, lead: str, sections: list[Section]) -> bytes:
+def report_page(title: str, lead: str, sections: list[Chapter]) -> bytes:
     source = files("fiberld_core.documents").joinpath("report.html").read_text(encoding="utf-8")
     template = jinja2.Environment(autoescape=True).from_string(source)
     page = template.render(

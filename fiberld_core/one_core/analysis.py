@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.notes import Note
+from fiberld_core.one_core.screening import Screened, screen
 from fiberld_core.reading.account import Reason
-from fiberld_core.reading.cores import Core, Sample, screen
+from fiberld_core.reading.cores import Core
 from fiberld_core.results.estimates import Estimate
 from fiberld_core.results.fitting import fit_lengths
-from fiberld_core.results.notes import Note, note
+from fiberld_core.results.notes import note
 from fiberld_core.results.result import Result
 from fiberld_core.results.strays import place_words
 
@@ -19,7 +21,7 @@ class Analysis:
     """`profile` and `bootstrap` are there once they have been asked for."""
 
     core: Core
-    sample: Sample
+    screened: Screened
     fit: Result
     profile: tuple[float | None, float | None] | None = None
     bootstrap: Mapping[str, Estimate] | None = None
@@ -27,33 +29,33 @@ class Analysis:
 
 
 def analyse(core: Core, settings: Settings, progress: Progress | None = None) -> Analysis:
-    sample = screen(core, settings)
-    return joined(core, sample, fit_lengths(sample.lengths, settings, progress))
+    screened = screen(core, settings)
+    return joined(core, screened, fit_lengths(screened.lengths, settings, progress))
 
 
-def joined(core: Core, sample: Sample, fit: Result) -> Analysis:
+def joined(core: Core, screened: Screened, fit: Result) -> Analysis:
     """The fit also says what was left out of the file."""
-    notes = (*_with_lines(fit, core, sample), *_file_notes(core, sample, fit.settings))
+    notes = (*_with_lines(fit, core, screened), *_file_notes(core, screened, fit.settings))
     # A fit that comes from a worker brings its own copy of the lengths.
-    internals = replace(fit.internals, lengths=sample.lengths)
-    return Analysis(core, sample, replace(fit, notes=notes, internals=internals))
+    internals = replace(fit.internals, lengths=screened.lengths)
+    return Analysis(core, screened, replace(fit, notes=notes, internals=internals))
 
 
-def stray_lines(fit: Result, core: Core, sample: Sample) -> list[int]:
-    return core.lines[sample.reasons == Reason.USED][list(fit.internals.strays)].tolist()
+def stray_lines(fit: Result, core: Core, screened: Screened) -> list[int]:
+    return core.lines[screened.reasons == Reason.USED][list(fit.internals.strays)].tolist()
 
 
-def _with_lines(fit: Result, core: Core, sample: Sample) -> Iterable[Note]:
+def _with_lines(fit: Result, core: Core, screened: Screened) -> Iterable[Note]:
     """A fit knows a stray length by its position alone."""
     if not fit.internals.strays:
         return fit.notes
     position = place_words("position", [place + 1 for place in fit.internals.strays])
-    line = place_words("line", stray_lines(fit, core, sample))
+    line = place_words("line", stray_lines(fit, core, screened))
     return (replace(own, message=own.message.replace(position, line)) for own in fit.notes)
 
 
-def _file_notes(core: Core, sample: Sample, settings: Settings) -> Iterator[Note]:
-    account = sample.account
+def _file_notes(core: Core, screened: Screened, settings: Settings) -> Iterator[Note]:
+    account = screened.account
     yield from core.doubts
     if too_long := account.count(Reason.TOO_LONG):
         yield note("over_diameter", count=too_long, limit=settings.geometry.limit_words)

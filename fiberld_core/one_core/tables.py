@@ -114,7 +114,7 @@ def core_workbook(analysis: Analysis) -> dict[str, pd.DataFrame]:
         ("Verdict", wording.VERDICTS[fit.status]),
         *(("Note", str(note)) for note in fit.notes),
         *(("Alternative", own.message) for own in fit.alternatives),
-        *(("Data", sentence) for sentence in analysis.sample.account.sentences()),
+        *(("Data", sentence) for sentence in analysis.screened.account.sentences()),
         *settings_facts(fit),
         ("Software", wording.SOFTWARE),
     ]

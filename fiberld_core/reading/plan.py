@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from fiberld_core.arrays import Array, Indices
+from fiberld_core.notes import Note
 from fiberld_core.reading.table import Table
-from fiberld_core.results.notes import Note
 
 
 class Role(Enum):

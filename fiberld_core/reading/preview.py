@@ -8,9 +8,9 @@ import pandas as pd
 
 from fiberld_core.data.lengths import raw_figures
 from fiberld_core.errors import FiberLDError
-from fiberld_core.reading.cores import Core, sample_of
+from fiberld_core.reading.cores import Core
+from fiberld_core.reading.detection.header import find_table
 from fiberld_core.reading.options import ALL, ReadOptions
-from fiberld_core.reading.proposing.header import find_table
 from fiberld_core.reading.reader import Reading
 from fiberld_core.reading.sheet_view import SheetView
 from fiberld_core.reading.source import Source
@@ -55,7 +55,8 @@ def preview(source: Source, options: ReadOptions, reading: Reading | None) -> Pr
 def cores_table(cores: list[Core]) -> pd.DataFrame:
     def raw_mean(core: Core) -> float:
         with suppress(FiberLDError):
-            return raw_figures(sample_of(core, core.reasons).lengths).mean
+            if core.count:
+                return raw_figures(core.readable_lengths()).mean
         return np.nan
 
     traits = list(dict.fromkeys(name for core in cores for name in core.traits))[:4]

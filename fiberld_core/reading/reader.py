@@ -9,12 +9,12 @@ from fiberld_core.errors import Question
 from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason, line_ranges
 from fiberld_core.reading.cores import Core
+from fiberld_core.reading.detection.sheets import propose
 from fiberld_core.reading.names import plain_name, quoted
+from fiberld_core.reading.notes import note
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.plan import Part, Plan, Role, TablePlan
-from fiberld_core.reading.proposing.sheets import propose
 from fiberld_core.reading.source import Source
-from fiberld_core.results.notes import note
 
 _UNLIKE = 2.5
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from fiberld_core.errors import FiberLDError
 from fiberld_core.model.sections import COMMON_BORERS
+from fiberld_core.notes import Note
 from fiberld_core.results import wording
-from fiberld_core.results.notes import Note, note, p_value_text
+from fiberld_core.results.notes import note, p_value_text
 from fiberld_core.results.result import Alternative, Result, observations_of
 from fiberld_core.results.single_fit import fit_once
 

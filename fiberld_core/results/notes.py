@@ -1,9 +1,7 @@
 """Everything that a fit can say about itself, worded in one place."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from fiberld_core.notes import Note
 
-LEVELS = ("failed", "caution", "info")
 # The notes that say which cells were fitted.
 ABOUT_THE_CELLS = ("rows_left_out", "under_limit", "pooled", "unit_guessed", "weighted_classes")
 WITH_THE_VERDICT = ("harmless_misfit", "assumed", "fitted_together", "fitted_alone")
@@ -13,19 +11,6 @@ PART_WORDS = {
     "vessels": "vessel elements",
     "short": "shorter fibers",
 }
-
-
-@dataclass(frozen=True)
-class Note:
-    """`level` is "info", "caution" or "failed"; the worst note sets a fit's status."""
-
-    code: str
-    level: str
-    message: str
-    remedy: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.message} {self.remedy}".strip()
 
 
 _MORE_DATA = "Measure more cells, or use a wider core."
@@ -225,32 +210,6 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "Left out as not under {limit}: {count:,} of the lengths.",
         "No cell in the sample can be that long: check its size.",
     ),
-    "unit_guessed": (
-        "info",
-        "The file states no unit, and {unit} was guessed from the size of the lengths.",
-        "If they are {other}, give the unit or the scale.",
-    ),
-    "projected_length": (
-        "caution",
-        "“{column}” is the straight distance between a cell's ends, which is too short for a "
-        "curled fiber: by 16 % in one analyser's export.",
-        "Use the contour length.",
-    ),
-    "row_per_tree": (
-        "caution",
-        "Each row has another “{column}”, so these may be the means of trees and not cells.",
-        "Use the lengths of single cells.",
-    ),
-    "weighted_classes": (
-        "info",
-        "The classes are length-weighted, and were turned back into numbers of cells{rough}.",
-        "",
-    ),
-    "unlike_parts": (
-        "caution",
-        "“{long}” is {ratio:.1f} times as long as “{short}”, yet both were fitted as one core.",
-        "Choose one of them.",
-    ),
     "pooled": (
         "info",
         "The lengths of {count:,} cores were pooled and fitted as one.",
@@ -262,11 +221,6 @@ _WORDING: dict[str, tuple[str, str, str]] = {
 def note(code: str, level: str | None = None, **facts: object) -> Note:
     usual_level, message, remedy = _WORDING[code]
     return Note(code, level or usual_level, message.format(**facts), remedy.format(**facts))
-
-
-def status_of(notes: Iterable[Note]) -> str:
-    levels = {item.level for item in notes}
-    return next((level for level in ("failed", "caution") if level in levels), "ok")
 
 
 def p_value_text(p_value: float) -> str:

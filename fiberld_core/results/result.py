@@ -10,10 +10,10 @@ from fiberld_core.data.observations import Instrument, Observations, observe
 from fiberld_core.estimation.covariance import Covariance
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.scales import Distribution
+from fiberld_core.notes import Note, status_of
 from fiberld_core.results import intervals
 from fiberld_core.results.estimates import Estimate, finite_or_none
 from fiberld_core.results.goodness import GoodnessOfFit
-from fiberld_core.results.notes import Note, status_of
 
 
 @dataclass(frozen=True)

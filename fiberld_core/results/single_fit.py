@@ -13,9 +13,10 @@ from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.solution import Solution, solve
 from fiberld_core.model.tree import tree_statistics
+from fiberld_core.notes import Note
 from fiberld_core.results.estimates import parameter_estimates, tree_estimates
 from fiberld_core.results.goodness import goodness_of_fit
-from fiberld_core.results.notes import Note, note
+from fiberld_core.results.notes import note
 from fiberld_core.results.result import Internals, Result
 from fiberld_core.results.verdict import judge
 

@@ -10,9 +10,10 @@ from fiberld_core.estimation.search import Candidate
 from fiberld_core.estimation.solution import Solution
 from fiberld_core.estimation.soundness import Soundness
 from fiberld_core.model.scales import Distribution
+from fiberld_core.notes import Note
 from fiberld_core.results.estimates import Z_95, Estimate
 from fiberld_core.results.goodness import GoodnessOfFit
-from fiberld_core.results.notes import PART_WORDS, Note, note, p_value_text
+from fiberld_core.results.notes import PART_WORDS, note, p_value_text
 
 # Under these counts the coverage study finds the default interval too narrow.
 ENOUGH_CELLS = {"ofa": 500, "microscopy": 100}

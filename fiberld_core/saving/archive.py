@@ -13,9 +13,10 @@ import numpy as np
 from fiberld_core.errors import DataError, one_of, whole_number
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.one_core.screening import screen, screened_with
 from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason
-from fiberld_core.reading.cores import Core, sample_of, screen
+from fiberld_core.reading.cores import Core
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.saving.migrations import VERSION, migrated
 from fiberld_core.saving.records import Record, restored, restored_note, result_record
@@ -54,7 +55,7 @@ def _core_record(outcome: Outcome) -> Record:
     kept = [
         {
             "settings": fit.settings.to_dict(),
-            "result": result_record(Analysis(core, outcome.sample, fit)),
+            "result": result_record(Analysis(core, outcome.screened, fit)),
         }
         for fit in outcome.kept
     ]
@@ -88,7 +89,7 @@ def save(work: Work) -> bytes:
             with archive.open(f"{name}.bin", "w") as stream:
                 for outcome in trial.outcomes:
                     screened = name == "reasons" and isinstance(outcome, Analysis)
-                    holder = getattr(outcome, "sample" if screened else "core")
+                    holder = getattr(outcome, "screened" if screened else "core")
                     stream.write(getattr(holder, name).astype(code).tobytes())
     return content.getvalue()
 
@@ -118,7 +119,7 @@ def _outcome(record: Record, arrays: dict[str, Any], settings: Settings) -> Outc
     if record["result"] is None:
         status = one_of("status", record["status"], ("failed", NOT_RUN))
         return Unfitted(core, status, str(record["reason"]))
-    analysis = restored(record["result"], core, sample_of(core, reasons), settings)
+    analysis = restored(record["result"], core, screened_with(core, reasons), settings)
     kept = [(own["result"], Settings(**own["settings"])) for own in record["kept"]]
     fits = (restored(result, core, screen(core, own), own).fit for result, own in kept)
     return replace(analysis, kept=tuple(fits))

@@ -34,7 +34,7 @@ def snippet_csv(work: Work) -> bytes:
         return csv_file(work.table)
     if isinstance(work, Trial):
         return csv_file(trial_tables.trial_lengths_table(work))
-    return csv_file(tables.lengths_table(work.sample.lengths))
+    return csv_file(tables.lengths_table(work.screened.lengths))
 
 
 def workbook(work: Work) -> bytes:

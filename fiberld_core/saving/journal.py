@@ -8,7 +8,8 @@ from pathlib import Path
 from fiberld_core.errors import SettingsError
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.reading.cores import Core, screen
+from fiberld_core.one_core.screening import screen
+from fiberld_core.reading.cores import Core
 from fiberld_core.saving.files import cause
 from fiberld_core.saving.records import Record, restored, result_record
 from fiberld_core.version import __version__

@@ -12,11 +12,12 @@ from fiberld_core.data.observations import Instrument
 from fiberld_core.errors import finite_number, one_of, whole_number
 from fiberld_core.estimation.covariance import Covariance
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.notes import LEVELS, Note
 from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.reading.cores import Core, Sample
+from fiberld_core.one_core.screening import Screened
+from fiberld_core.reading.cores import Core
 from fiberld_core.results.estimates import STATISTICS, Estimate
 from fiberld_core.results.goodness import GoodnessOfFit
-from fiberld_core.results.notes import LEVELS, Note
 from fiberld_core.results.result import Alternative, Internals, Result
 
 Record = dict[str, Any]
@@ -73,7 +74,7 @@ def _alternative(item: Mapping[str, Any], settings: Settings) -> Alternative:
     return Alternative(dict(item["settings"]), mean, str(item["message"]))
 
 
-def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> Analysis:
+def restored(record: Record, core: Core, screened: Screened, settings: Settings) -> Analysis:
     names, statistics = list(settings.population.names), list(STATISTICS)
     theta, matrix, flat, trace = (
         np.array(record[key], dtype=float).reshape(shape)
@@ -99,7 +100,7 @@ def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> 
         goodness=record["goodness"] and GoodnessOfFit(**record["goodness"]),
         notes=tuple(map(restored_note, record["notes"])),
         internals=Internals(
-            sample.lengths,
+            screened.lengths,
             theta,
             Covariance(matrix, flat),
             bool(record["converged"]),
@@ -112,4 +113,4 @@ def restored(record: Record, core: Core, sample: Sample, settings: Settings) -> 
     )
     ends, resampled = record["profile"], record["bootstrap"]
     profile = ends and (_optional(ends[0]), _optional(ends[1]))
-    return Analysis(core, sample, fit, profile, resampled and _estimates(resampled, statistics))
+    return Analysis(core, screened, fit, profile, resampled and _estimates(resampled, statistics))

@@ -1,6 +1,6 @@
 """The report of a selection, followed by that of its trial."""
 
-from fiberld_core.documents.report import Section, report_page
+from fiberld_core.documents.report import Chapter, report_page
 from fiberld_core.results.wording import VERDICTS
 from fiberld_core.selection import figures, tables, wording
 from fiberld_core.selection.choice import Selection
@@ -17,20 +17,20 @@ def methods_paragraph(selection: Selection) -> str:
 def selection_report(selection: Selection) -> bytes:
     values, advice = selection.values, []
     terms = [wording.HERITABILITY, wording.GAIN, wording.truth_text(selection)]
-    sections = [Section("Verdict", [VERDICTS[values.status], *map(str, values.notes), *terms])]
+    sections = [Chapter("Verdict", [VERDICTS[values.status], *map(str, values.notes), *terms])]
     if selection.is_possible:
         about = [wording.choice_text(selection), wording.VALUE_TERMS]
         parents = tables.parents_table(selection).head(_MOST_PARENTS)
         sections += [
-            Section("The selected trees", about, table=tables.chosen_table(selection)),
-            Section("Gain and diversity", [wording.TRADE_OFF], figures.trade_off_figure(selection)),
-            Section("The best parents", [wording.PARENT_TERMS], table=parents),
+            Chapter("The selected trees", about, table=tables.chosen_table(selection)),
+            Chapter("Gain and diversity", [wording.TRADE_OFF], figures.trade_off_figure(selection)),
+            Chapter("The best parents", [wording.PARENT_TERMS], table=parents),
         ]
         advice = [wording.advice(selection)]
     variation = figures.variation_figure(values), tables.variation_table(values)
     sections += [
-        Section("Where the variation lies", advice, *variation),
-        Section("Methods", [methods_paragraph(selection), wording.roles_text(values.roles)]),
+        Chapter("Where the variation lies", advice, *variation),
+        Chapter("Methods", [methods_paragraph(selection), wording.roles_text(values.roles)]),
     ]
     if selection.trial:
         sections += trial_report.trial_sections(selection.trial, "The trial's ")

@@ -6,7 +6,8 @@ from dataclasses import replace
 from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import DataError, FiberLDError
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.reading.cores import Core, screen
+from fiberld_core.one_core.screening import screen
+from fiberld_core.reading.cores import Core
 from fiberld_core.results.breakage import Breakage, breakage_rate, paired
 
 
@@ -14,12 +15,12 @@ def _usable(cores: Sequence[Core], settings: Settings, notes: list[str]) -> dict
     found = {}
     for core in cores:
         try:
-            sample = screen(core, settings)
+            screened = screen(core, settings)
         except FiberLDError as error:
             raise DataError(f"{core.name}: {error}") from None
-        found[core.name] = sample.lengths
-        if sample.account.left_out:
-            notes.append(f"{core.name}: {sample.account.headline}.")
+        found[core.name] = screened.lengths
+        if screened.account.left_out:
+            notes.append(f"{core.name}: {screened.account.headline}.")
     return found
 
 

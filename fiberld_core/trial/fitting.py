@@ -9,7 +9,8 @@ from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import joined
-from fiberld_core.reading.cores import Core, Sample, screen
+from fiberld_core.one_core.screening import Screened, screen
+from fiberld_core.reading.cores import Core
 from fiberld_core.results.fitting import fit_lengths
 from fiberld_core.results.result import Result
 from fiberld_core.trial.outcomes import Outcome, Unfitted
@@ -39,24 +40,24 @@ def fit_cores(
     fitter: Fitter | None = None,
 ) -> Iterator[Outcome]:
     """Outcomes in the order of the cores. Once cancelled, only those under way still come."""
-    under_way: deque[tuple[Core, Sample | None]] = deque()
+    under_way: deque[tuple[Core, Screened | None]] = deque()
 
     def tasks() -> Iterator[Any]:
         for core in cores:
             if cancelled():
                 return
             try:
-                sample = screen(core, settings)
+                screened = screen(core, settings)
             except FiberLDError as error:
                 under_way.append((core, None))
                 yield str(error), settings, fitter
             else:
-                under_way.append((core, sample))
-                yield sample.lengths, settings, fitter
+                under_way.append((core, screened))
+                yield screened.lengths, settings, fitter
 
     for result in in_order(_attempt, tasks(), n_jobs):
-        core, sample = under_way.popleft()
-        if sample and isinstance(result, Result):
-            yield joined(core, sample, result)
+        core, screened = under_way.popleft()
+        if screened and isinstance(result, Result):
+            yield joined(core, screened, result)
         else:
             yield Unfitted(core, "failed", str(result))

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
+from fiberld_core.notes import LEVELS, Note
 from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.results.notes import LEVELS, Note
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
 
 _ON_DATA = ("rows_left_out", "under_limit", "rounding", "detection_limit", "unit_guessed")

@@ -8,7 +8,7 @@ from fiberld_core.trial.outcomes import Trial
 def trial_snippet(trial: Trial) -> str:
     """Reads LENGTHS_FILE, as `trial_lengths_table` gives it."""
     fitted = (own for own in trial.outcomes if isinstance(own, Analysis))
-    forms = sorted({from_table("rows", own.sample.lengths) for own in fitted})
+    forms = sorted({from_table("rows", own.screened.lengths) for own in fitted})
     lengths = " if rows['count'].notna().all() else ".join(forms)
     together = {"together": True} if trial.together else {}
     fits = call("fl.fled_batch", "cores", {"n_jobs": -1} | together | stated(trial.settings))

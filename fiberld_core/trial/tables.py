@@ -79,7 +79,7 @@ class ResultColumns:
         if not isinstance(outcome, Analysis):
             cells = [*head, core.count, *verdict]
             return cells + [None] * (len(self.described) - len(cells) - 1) + ["mm"]
-        fit, account = outcome.fit, outcome.sample.account
+        fit, account = outcome.fit, outcome.screened.account
         # A failed fit's numbers must not slip into a mixed model.
         tree, params = ({}, {}) if fit.status == "failed" else (fit.tree, fit.params)
         return [
@@ -179,7 +179,7 @@ def trial_curve_table(trial: Trial) -> pd.DataFrame:
 def trial_lengths_table(trial: Trial) -> pd.DataFrame:
     """The lengths that were fitted, with the core's name beside each."""
     fitted = [outcome for outcome in trial.outcomes if isinstance(outcome, Analysis)]
-    parts = {own.core.name: lengths_table(own.sample.lengths) for own in fitted}
+    parts = {own.core.name: lengths_table(own.screened.lengths) for own in fitted}
     return pd.concat(parts, names=["core"]).reset_index(level=0)
 
 

@@ -11,9 +11,10 @@ from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import FiberLDError, SettingsError
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.estimation.together.learning import learn_likeness
+from fiberld_core.estimation.together.likeness_fit import learn_likeness
+from fiberld_core.one_core.screening import screen
 from fiberld_core.reading.account import Reason
-from fiberld_core.reading.cores import Core, screen
+from fiberld_core.reading.cores import Core
 from fiberld_core.results.together import fit_together
 from fiberld_core.trial.fitting import Fitter
 from fiberld_core.trial.workers import in_order

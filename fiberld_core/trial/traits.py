@@ -9,8 +9,8 @@ import numpy as np
 from fiberld_core.errors import DataError
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.cores import Core
+from fiberld_core.reading.detection.header import find_table
 from fiberld_core.reading.names import listed, plain_name
-from fiberld_core.reading.proposing.header import find_table
 from fiberld_core.reading.source import SUFFIXES, Source
 from fiberld_core.trial.outcomes import Trial
 

@@ -24,7 +24,7 @@ def python_script(space: Workspace, analysis: Analysis) -> None:
         options = read_options(space.options)
         code = snippet.file_snippet(space.source.name, options, space.options["core"], settings)
     else:
-        code = snippet.lengths_snippet(analysis.sample.lengths, settings)
+        code = snippet.lengths_snippet(analysis.screened.lengths, settings)
     if borrows_shape(analysis.fit):
         st.caption("This fits the core alone. The trial's own script repeats the fit together.")
     downloads.python_script(analysis, code, needs_file=space.origin != "file")

@@ -4,11 +4,11 @@ import streamlit as st
 
 from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.errors import SettingsError, typed_number
-from fiberld_core.learning.figures import explorer_figure
-from fiberld_core.learning.lesson import EXAMPLE_PARAMETERS, explored
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.model.population import Population
 from fiberld_core.results import wording
+from fiberld_core.teaching.figures import explorer_figure
+from fiberld_core.teaching.lesson import EXAMPLE_PARAMETERS, explored
 from pages.shared import display
 from pages.shared.wood_widgets import LINKED, diameter_slider
 

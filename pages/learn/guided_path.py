@@ -3,10 +3,10 @@
 import streamlit as st
 
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.learning.figures import means_figure
-from fiberld_core.learning.lesson import Lesson
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.results import wording
+from fiberld_core.teaching.figures import means_figure
+from fiberld_core.teaching.lesson import Lesson
 from pages.shared import display, navigation, results
 from pages.shared.wood_widgets import LINKED
 from pages.state.visitor import memo

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from fiberld_core.learning.figures import borer_figure, populations_figure
-from fiberld_core.learning.lesson import Lesson
+from fiberld_core.teaching.figures import borer_figure, populations_figure
+from fiberld_core.teaching.lesson import Lesson
 from pages.learn.explorer import density_explorer
 from pages.learn.guided_path import guided_path
 from pages.shared import display

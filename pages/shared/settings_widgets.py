@@ -10,8 +10,8 @@ from fiberld_core.model.families import FAMILIES
 from fiberld_core.results import wording
 from fiberld_core.results.result import Result
 from pages.shared import display, navigation
+from pages.shared.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SHAPES, SettingsForm
 from pages.state.actions import action
-from pages.state.settings_form import BORERS, CONSTRAINTS, INSTRUMENT, SHAPES, SettingsForm
 
 _MODES = {"auto": "Recognise from the data", "none": "None", "given": "I know it"}
 _THIRD_GROUPS = {None: "None", "vessels": "Vessel elements", "short_fibers": "Shorter fibers"}

@@ -6,7 +6,7 @@ import streamlit as st
 
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.wood import PRESETS, Wood
-from pages.state.settings_form import SHAPES
+from pages.shared.settings_form import SHAPES
 
 LINKED: dict[str, Any] = {"bind": "query-params", "persist_state": "session"}
 # Label, least, most and step.

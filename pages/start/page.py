@@ -3,13 +3,13 @@
 import streamlit as st
 
 from fiberld_core.errors import FiberLDError
-from fiberld_core.learning.figures import borer_figure
-from fiberld_core.learning.lesson import Lesson
 from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.wood import PRESETS
 from fiberld_core.samples.catalogue import sample_cores
 from fiberld_core.saving.archive import reopen
 from fiberld_core.selection.choice import Selection
+from fiberld_core.teaching.figures import borer_figure
+from fiberld_core.teaching.lesson import Lesson
 from fiberld_core.trial.outcomes import Trial
 from pages.shared import display, navigation
 from pages.state.selecting import selecting

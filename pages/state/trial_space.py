@@ -15,9 +15,9 @@ from fiberld_core.trial.gathering import Gathered, gather
 from fiberld_core.trial.outcomes import Trial, Unfitted
 from fiberld_core.trial.together import allows_together
 from fiberld_core.trial.traits import join_traits, trial_with_traits
+from pages.shared.settings_form import SAMPLE_FIELDS, SettingsForm
 from pages.state.form import Form
 from pages.state.select_space import SelectSpace
-from pages.state.settings_form import SAMPLE_FIELDS, SettingsForm
 from pages.state.visitor import Memo
 from pages.state.workspace import read_options
 

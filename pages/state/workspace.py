@@ -10,14 +10,15 @@ from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis, analyse
-from fiberld_core.reading.cores import Core, Sample, screen
+from fiberld_core.one_core.screening import Screened, screen
+from fiberld_core.reading.cores import Core
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.reader import Reading, read
 from fiberld_core.reading.source import Source
 from fiberld_core.results.result import Result
 from fiberld_core.samples.catalogue import SampleFile
+from pages.shared.settings_form import SettingsForm
 from pages.state.form import Form
-from pages.state.settings_form import SettingsForm
 from pages.state.visitor import Memo, remembered
 
 _MOST_EARLIER, _EARLIER_BYTES = 3, 20 * 2**20
@@ -156,11 +157,11 @@ class Workspace:
             raise DataError("There are no data yet. Load some on the Data page.")
         return self._given
 
-    def sample(self) -> tuple[Sample, Prepared | DataError]:
+    def sample(self) -> tuple[Screened, Prepared | DataError]:
         """The usable lengths, and the instrument or else why they cannot be fitted."""
         core, settings = self.core(), self.form.measuring()
 
-        def screened() -> tuple[Sample, Prepared | DataError]:
+        def screened() -> tuple[Screened, Prepared | DataError]:
             sample = screen(core, settings)
             try:
                 return sample, prepare(sample.lengths, settings)

@@ -9,8 +9,8 @@ from streamlit.testing.v1 import AppTest
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core import analysis
 from fiberld_core.samples.catalogue import DASHBOARD, sample_cores
+from pages.shared.settings_form import SettingsForm
 from pages.state import select_space
-from pages.state.settings_form import SettingsForm
 from tests.progeny import progeny_trial
 
 

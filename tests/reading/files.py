@@ -7,7 +7,7 @@ import pandas as pd
 import xlwt
 
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.reading.cores import screen
+from fiberld_core.one_core.screening import screen
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.reader import read
 from fiberld_core.reading.source import Source

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import fiberld_core as fl
+from fiberld_core.api.fit import as_fit
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.interface.fit import as_fit
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.saving import exports
 from fiberld_core.saving.archive import reopen, save
@@ -36,7 +36,7 @@ def test_a_core_reopens_whole(spruce):
     after = reopen(save(before))
     assert after.fit.to_dict() == before.fit.to_dict()
     assert (after.profile, after.bootstrap) == (before.profile, before.bootstrap)
-    assert after.sample.account == before.sample.account
+    assert after.screened.account == before.screened.account
     assert as_fit(after.fit).plot().to_json() == as_fit(before.fit).plot().to_json()
     # What the 5 mm borer ruled out is still there for a wider one.
     assert analyse(after.core, Settings(r=6)).fit.n == before.fit.n + 1
@@ -83,7 +83,7 @@ def test_damaged_bytes_never_give_other_numbers(analysis):
             refused += 1
         else:
             assert after.fit.to_dict() == analysis.fit.to_dict()
-            assert (after.sample.lengths == analysis.sample.lengths).all()
+            assert (after.screened.lengths == analysis.screened.lengths).all()
     assert refused > 100
     for useless in (b"", content[:-30], b"length\n1.5\n"):
         with pytest.raises(fl.DataError, match="damaged"):

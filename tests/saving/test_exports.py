@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import fiberld_core as fl
+from fiberld_core.api.fit import as_fit
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.interface.fit import as_fit
 from fiberld_core.one_core import snippet
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.reading.cores import Core
@@ -127,7 +127,7 @@ def test_the_snippet_for_downloaded_lengths_repeats_the_fit(run_script, spruce, 
     classes = fl.LengthClasses(edges[:-1], edges[1:], np.histogram(spruce, edges)[0])
     settings = Settings(model="lognorm", optimizer="SANN", seed=4)
     own = analyse(Core.of("x", classes if in_classes else spruce), settings)
-    code = snippet.lengths_snippet(own.sample.lengths, settings)
+    code = snippet.lengths_snippet(own.screened.lengths, settings)
     found = run_script(code, snippet.LENGTHS_FILE, exports.snippet_csv(own))
     assert found["fit"].to_dict() == own.fit.to_dict()
 

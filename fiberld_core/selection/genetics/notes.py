@@ -1,6 +1,6 @@
 """Everything that a genetic analysis can say about itself, worded in one place."""
 
-from fiberld_core.results.notes import Note
+from fiberld_core.notes import Note
 
 _TERMS = {
     "additive": "genes",

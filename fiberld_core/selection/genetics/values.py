@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fiberld_core.arrays import Array
+from fiberld_core.notes import Note, status_of
 from fiberld_core.results.estimates import Estimate
-from fiberld_core.results.notes import Note, status_of
 from fiberld_core.selection.genetics.design import design_of
 from fiberld_core.selection.genetics.equations import Equations
 from fiberld_core.selection.genetics.records import records_of

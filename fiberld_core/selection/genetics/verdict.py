@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from fiberld_core.arrays import Array, Indices
+from fiberld_core.notes import Note
 from fiberld_core.reading.names import listed, look_alikes
-from fiberld_core.results.notes import Note
 from fiberld_core.selection.genetics.design import BY_SITE, RESIDUAL, Design, is_nested, levels
 from fiberld_core.selection.genetics.notes import note, term_words
 from fiberld_core.selection.genetics.records import Records

@@ -21,10 +21,10 @@ from fiberld_core.drawing.style import (
     guide,
     translucent,
 )
-from fiberld_core.learning.lesson import Lesson, Stage
 from fiberld_core.model.borer import FATES, Cells
 from fiberld_core.model.scales import Distribution
 from fiberld_core.one_core.fit_figures import add_scales
+from fiberld_core.teaching.lesson import Lesson, Stage
 
 _FATE_COLORS = (GREY, BLUE, ORANGE, PURPLE)
 _BINS = 45

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from fiberld_core.reading import limits, vocabulary
+from fiberld_core.reading.detection.class_edges import edges_in
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.numbers import is_number, rough_value
-from fiberld_core.reading.proposing.class_edges import edges_in
 
 _FEWEST_CLASSES = 5
 

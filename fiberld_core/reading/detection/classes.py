@@ -9,19 +9,20 @@ import pyarrow as pa
 from fiberld_core.arrays import Array, Indices
 from fiberld_core.data.lengths import MOST_CLASSES, LengthClasses
 from fiberld_core.errors import DataError, Question
+from fiberld_core.notes import Note
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.account import Reason, line_ranges
+from fiberld_core.reading.detection import naming, rows, units, wide
+from fiberld_core.reading.detection.class_edges import edges_in, read_edges
+from fiberld_core.reading.detection.class_layout import ClassLayout
+from fiberld_core.reading.detection.traits import core_traits
+from fiberld_core.reading.detection.weighted import cells_of
 from fiberld_core.reading.grid import TEXT
+from fiberld_core.reading.notes import note
 from fiberld_core.reading.numbers import is_number, parse_numbers, rough_value
 from fiberld_core.reading.options import WEIGHTINGS, ReadOptions
 from fiberld_core.reading.plan import Part, Role, TablePlan, Unit
-from fiberld_core.reading.proposing import naming, rows, units, wide
-from fiberld_core.reading.proposing.class_edges import edges_in, read_edges
-from fiberld_core.reading.proposing.class_layout import ClassLayout
-from fiberld_core.reading.proposing.traits import core_traits
-from fiberld_core.reading.proposing.weighted import cells_of
 from fiberld_core.reading.table import Table
-from fiberld_core.results.notes import Note, note
 
 # Classes wider than this share of their lengths leave the cells within them too uncertain.
 _COARSE = 0.3

@@ -6,8 +6,8 @@ import numpy as np
 
 from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
+from fiberld_core.reading.detection.class_edges import edges_in
 from fiberld_core.reading.options import ReadOptions
-from fiberld_core.reading.proposing.class_edges import edges_in
 from fiberld_core.reading.table import Table
 
 

@@ -10,16 +10,16 @@ from fiberld_core.arrays import Array
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading import limits, vocabulary
 from fiberld_core.reading.account import Reason, line_ranges
+from fiberld_core.reading.detection.across import classes_down
+from fiberld_core.reading.detection.blocks import stacked_tables
+from fiberld_core.reading.detection.class_layout import find_classes
+from fiberld_core.reading.detection.classes import plan_classes
+from fiberld_core.reading.detection.header import find_table
+from fiberld_core.reading.detection.lengths import plan_lengths
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.names import plain_name, quoted
 from fiberld_core.reading.options import ALL, ReadOptions
 from fiberld_core.reading.plan import Plan, TablePlan
-from fiberld_core.reading.proposing.across import classes_down
-from fiberld_core.reading.proposing.blocks import stacked_tables
-from fiberld_core.reading.proposing.class_layout import find_classes
-from fiberld_core.reading.proposing.classes import plan_classes
-from fiberld_core.reading.proposing.header import find_table
-from fiberld_core.reading.proposing.lengths import plan_lengths
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fiberld_core.learning.lesson import Lesson
 from fiberld_core.model.sections import Block, RoundCore, Strip
 from fiberld_core.model.wood import PRESETS, Wood
+from fiberld_core.teaching.lesson import Lesson
 
 # The presets, and the corners of the sliders.
 LESSONS = [

@@ -8,9 +8,9 @@ from scipy.special import fdtrc
 
 from fiberld_core.arrays import Array
 from fiberld_core.reading import vocabulary
+from fiberld_core.reading.detection.header import are_labels
 from fiberld_core.reading.names import plain_name
 from fiberld_core.reading.numbers import is_number, is_text
-from fiberld_core.reading.proposing.header import are_labels
 from fiberld_core.reading.table import Table
 
 _UNLIKE = 2.5

@@ -9,20 +9,21 @@ import pyarrow.compute as pc
 
 from fiberld_core.arrays import Array, Indices
 from fiberld_core.errors import Question
+from fiberld_core.notes import Note
 from fiberld_core.reading import limits, vocabulary
 from fiberld_core.reading.account import Reason
+from fiberld_core.reading.detection import naming, rows, units, wide
+from fiberld_core.reading.detection.columns import find_layout, one_name_a_row, row_name_column
+from fiberld_core.reading.detection.naming import Labels
+from fiberld_core.reading.detection.summaries import closing_summaries
+from fiberld_core.reading.detection.traits import core_traits
 from fiberld_core.reading.grid import as_mask
 from fiberld_core.reading.names import quoted
+from fiberld_core.reading.notes import note
 from fiberld_core.reading.numbers import parse_numbers
 from fiberld_core.reading.options import UNITS_PER_MM, ReadOptions
 from fiberld_core.reading.plan import Part, Role, TablePlan, Unit
-from fiberld_core.reading.proposing import naming, rows, units, wide
-from fiberld_core.reading.proposing.columns import find_layout, one_name_a_row, row_name_column
-from fiberld_core.reading.proposing.naming import Labels
-from fiberld_core.reading.proposing.summaries import closing_summaries
-from fiberld_core.reading.proposing.traits import core_traits
 from fiberld_core.reading.table import Table
-from fiberld_core.results.notes import Note, note
 
 _NO_DATA = (Reason.EMPTY, Reason.SUMMARY, Reason.SKIPPED)
 

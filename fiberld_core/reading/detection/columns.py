@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading import vocabulary
+from fiberld_core.reading.detection import wide
 from fiberld_core.reading.names import plain_name
 from fiberld_core.reading.options import ReadOptions
-from fiberld_core.reading.proposing import wide
 from fiberld_core.reading.table import NO_NUMBERS, Table
 
 _CELL_STEMS = ("", "m", "l", "f", "v", "x", "no", "nr")

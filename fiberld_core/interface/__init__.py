@@ -1,1 +1,0 @@
-"""The public Python interface, which docs/python.md describes."""
