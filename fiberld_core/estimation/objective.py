@@ -47,4 +47,5 @@ class Optimum:
     converged: bool = True
     out_of_budget: bool = False
     evaluations: int = 0
-    trace: list[Array] = field(default_factory=list)
+    trace: list[Array] = field(default_factory=list)  # of SEM: theta after each iteration
+    values: list[float] = field(default_factory=list)  # the best value so far, at each step

@@ -24,6 +24,7 @@ class _Problem:
     def __init__(self, objective: Objective, start: Array, analytic: bool, seed: int) -> None:
         self.objective, self.analytic, self.seed = objective, analytic, seed
         self.best, self.best_value, self.evaluations = start, objective.value(start), 0
+        self.values = [self.best_value]
         self._start, self._free = start, objective.coordinates.free
         bends = np.abs(np.diag(objective.evaluate(start).hessian))[self._free]
         self._unit = 1 / np.sqrt(np.maximum(bends, 1.0))
@@ -44,6 +45,7 @@ class _Problem:
     def _cost(self, point: Array, value: float) -> float:
         if value > self.best_value:
             self.best, self.best_value = point, value
+        self.values.append(self.best_value)
         return min(-value, _IMPOSSIBLE)
 
     def cost(self, scaled: Array) -> float:
@@ -182,4 +184,11 @@ def run_optimizer(
         converged, out_of_budget = False, True
     except np.linalg.LinAlgError:
         converged, out_of_budget = False, False
-    return Optimum(problem.best, problem.best_value, converged, out_of_budget, problem.evaluations)
+    return Optimum(
+        problem.best,
+        problem.best_value,
+        converged,
+        out_of_budget,
+        problem.evaluations,
+        values=problem.values,
+    )

@@ -77,12 +77,15 @@ def solve(
     solution = Solution(settings, objective, best, outcome.candidates, *rest)
     if (settings.method, settings.optimizer) == ("ML", "auto") or not coordinates.free.any():
         return solution
-    chosen = search_for(objective).judge(_single_run(objective, settings, progress))
+    chosen = search_for(objective).judge(single_run(objective, settings, progress))
     loglik = objective.likelihood.on_cells(settings.population, chosen.theta)
     return replace(solution, chosen=chosen, loglik=loglik, evaluations=chosen.optimum.evaluations)
 
 
-def _single_run(objective: Objective, settings: Settings, progress: Progress | None) -> Optimum:
+def single_run(
+    objective: Objective, settings: Settings, progress: Progress | None = None
+) -> Optimum:
+    """Runs SEM, or an optimizer other than `auto`, from its one start."""
     start = start_point(objective, settings)
     if objective.value(start) == -math.inf:
         raise SettingsError(
