@@ -12,6 +12,7 @@ from fiberld_core.selection.tables import selection_workbook
 from fiberld_core.trial import tables as trial_tables
 from fiberld_core.trial.outcomes import Trial
 from fiberld_core.trial.report import trial_report
+from fiberld_core.trial.snippet import trial_lengths_csv
 
 
 def csv(work: Work, european: bool = False) -> bytes:
@@ -33,7 +34,7 @@ def snippet_csv(work: Work) -> bytes:
     if isinstance(work, Selection):
         return csv_file(work.table)
     if isinstance(work, Trial):
-        return csv_file(trial_tables.trial_lengths_table(work))
+        return trial_lengths_csv(work)
     return csv_file(tables.lengths_table(work.screened.lengths))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from fiberld_core.drawing.curves import own_curves, reach
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.one_core.tables import estimate_table, facts_table, lengths_table
+from fiberld_core.one_core.tables import estimate_table, facts_table
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.names import natural_order
 from fiberld_core.results import wording
@@ -174,13 +174,6 @@ def trial_curve_table(trial: Trial) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=[f"Density at {at:g} mm (per mm)" for at in lengths])
     table.insert(0, "Core", [analysis.core.name for analysis in trial.ranked])
     return table
-
-
-def trial_lengths_table(trial: Trial) -> pd.DataFrame:
-    """The lengths that were fitted, with the core's name beside each."""
-    fitted = [outcome for outcome in trial.outcomes if isinstance(outcome, Analysis)]
-    parts = {own.core.name: lengths_table(own.screened.lengths) for own in fitted}
-    return pd.concat(parts, names=["core"]).reset_index(level=0)
 
 
 def trial_facts(trial: Trial) -> list[tuple[str, str]]:

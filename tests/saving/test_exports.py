@@ -10,6 +10,8 @@ import pytest
 
 import fiberld_core as fl
 from fiberld_core.api.fit import as_fit
+from fiberld_core.documents.scripts import reading_code
+from fiberld_core.documents.spreadsheets import csv_file
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core import snippet
 from fiberld_core.one_core.analysis import analyse
@@ -17,6 +19,7 @@ from fiberld_core.reading.cores import Core
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.results import wording
 from fiberld_core.saving import exports
+from fiberld_core.trial.outcomes import Trial
 from fiberld_core.trial.snippet import trial_snippet
 from tests.woods import AWKWARD_NAMES, WOODS
 
@@ -63,7 +66,7 @@ def test_no_name_becomes_a_formula(trial):
     content = exports.csv(trial)
     assert content.startswith(b"\xef\xbb\xbf")
     table = pd.read_csv(io.BytesIO(content), dtype={"sample": str})
-    guarded = ["'" * (name[0] in "=+-@") + name for name in AWKWARD_NAMES]
+    guarded = [f"'{name}" if name[0] in "=+-@" else name for name in AWKWARD_NAMES]
     assert list(table["sample"][:-1]) == guarded
     assert (table["family"][0], table["n_input"][0], table["n"][0]) == ("'=F1", "x", 1500)
     book = openpyxl.load_workbook(io.BytesIO(exports.workbook(trial)))
@@ -126,16 +129,38 @@ def test_the_snippet_for_downloaded_lengths_repeats_the_fit(run_script, spruce, 
     edges = np.append(np.arange(0, 4, 0.2), np.inf)
     classes = fl.LengthClasses(edges[:-1], edges[1:], np.histogram(spruce, edges)[0])
     settings = Settings(model="lognorm", optimizer="SANN", seed=4)
-    own = analyse(Core.of("x", classes if in_classes else spruce), settings)
-    code = snippet.lengths_snippet(own.screened.lengths, settings)
-    found = run_script(code, snippet.LENGTHS_FILE, exports.snippet_csv(own))
-    assert found["fit"].to_dict() == own.fit.to_dict()
+    fitted = analyse(Core.of("x", classes if in_classes else spruce), settings)
+    code = snippet.lengths_snippet(fitted.screened.lengths, settings)
+    found = run_script(code, snippet.LENGTHS_FILE, exports.snippet_csv(fitted))
+    assert found["fit"].to_dict() == fitted.fit.to_dict()
 
 
 def test_the_snippet_for_a_trial_repeats_it(run_script, trial):
     found = run_script(trial_snippet(trial), snippet.LENGTHS_FILE, exports.snippet_csv(trial))
-    means = [own.fit.tree["fiber_mean"].estimate for own in trial.outcomes[:-1]]
+    means = [fitted.fit.tree["fiber_mean"].estimate for fitted in trial.outcomes[:-1]]
     assert list(found["results"]["fiber_mean"]) == pytest.approx(means, abs=1e-9)
+    assert list(found["results"]["sample"]) == AWKWARD_NAMES
+
+
+def test_the_snippet_for_a_trial_reads_classes_beside_lengths(run_script, spruce):
+    edges = np.append(np.arange(0, 4, 0.2), np.inf)
+    classes = fl.LengthClasses(edges[:-1], edges[1:], np.histogram(spruce, edges)[0])
+    settings = Settings(model="lognorm")
+    cores = [Core.of('007, "N"', classes), Core.of("NA", spruce[:500])]
+    trial = Trial(settings, tuple(analyse(core, settings) for core in cores))
+    found = run_script(trial_snippet(trial), snippet.LENGTHS_FILE, exports.snippet_csv(trial))
+    assert list(found["results"]["sample"]) == [core.name for core in cores]
+    assert list(found["results"]["loglik"]) == [done.fit.loglik for done in trial.outcomes]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_script_reads_any_table_back_exactly(run_script, seed):
+    rng = np.random.default_rng(seed)
+    pieces = [*"'' =+-@\t,;\"\\\n", "NA", "007", "1e5", "å", "None"]
+    names = ["".join(rng.choice(pieces, rng.integers(1, 4))) for _ in range(300)]
+    table = pd.DataFrame({"-x": names, "'=y": rng.normal(size=300), "father": "-", "block": 3})
+    code = f"import pandas as pd\n{reading_code('a.csv', table)}"
+    assert run_script(code, "a.csv", csv_file(table))["table"].to_dict() == table.to_dict()
 
 
 def test_the_methods_paragraph_follows_the_fit():
@@ -156,11 +181,11 @@ def test_the_methods_paragraph_follows_the_fit():
     ids=["no fines", "impossible"],
 )
 def test_every_output_survives_an_odd_fit(spruce, fixed):
-    own = analyse(Core.of("odd", spruce), Settings(model="lognorm", fixed=fixed))
-    verdict = wording.VERDICTS[own.fit.status]
-    assert verdict in as_fit(own.fit).summary()
-    assert verdict in Page(exports.report(own)).text
-    assert ("Verdict", verdict) in openpyxl.load_workbook(io.BytesIO(exports.workbook(own)))[
+    fitted = analyse(Core.of("odd", spruce), Settings(model="lognorm", fixed=fixed))
+    verdict = wording.VERDICTS[fitted.fit.status]
+    assert verdict in as_fit(fitted.fit).summary()
+    assert verdict in Page(exports.report(fitted)).text
+    assert ("Verdict", verdict) in openpyxl.load_workbook(io.BytesIO(exports.workbook(fitted)))[
         "About"
     ].values
-    assert as_fit(own.fit).plot().data
+    assert as_fit(fitted.fit).plot().data
