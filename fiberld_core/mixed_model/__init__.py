@@ -1,0 +1,1 @@
+"""Linear mixed models by REML, which comparisons and selections both rest on."""
