@@ -10,7 +10,7 @@ from fiberld_core.cli.inputs import expanded
 from fiberld_core.cli.options.reading import read_options_from
 from fiberld_core.cli.options.settings import settings_from
 from fiberld_core.cli.outputs import write_outputs
-from fiberld_core.cli.targets import check_targets, targets
+from fiberld_core.cli.targets import check_outputs, targets
 from fiberld_core.errors import DataError, FiberLDError, whole_number
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
@@ -36,7 +36,7 @@ def _files(arguments: argparse.Namespace, journal: Path) -> list[File]:
     """The files of cores, once it is sure that no output will replace one."""
     found = [own for path in arguments.paths for own in paths_at(expanded(path))]
     outputs, traits = [*targets(arguments), journal], [arguments.traits] if arguments.traits else []
-    check_targets(outputs, [*arguments.paths, *traits], [path for _, path in found])
+    check_outputs(arguments, [*arguments.paths, *traits], [path for _, path in found], [journal])
     others = set(map(identity, [*outputs, *traits]))
     return list(files_at(own for own in found if identity(own[1]) not in others))
 
@@ -88,7 +88,7 @@ def _outcomes(
 def run(arguments: argparse.Namespace) -> None:
     settings, output = settings_from(arguments), arguments.output
     jobs = -1 if arguments.jobs in (None, -1) else whole_number("--jobs", arguments.jobs, 1)
-    progress = output.with_name(f"{output.name}.progress")
+    progress = Path(f"{output}.progress")
     if together := arguments.together:
         check_together(settings)
     cores, remarks = _read_cores(arguments, progress, jobs)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fiberld_core.cli.inputs import one_file
 from fiberld_core.cli.outputs import write_outputs
-from fiberld_core.cli.targets import check_targets, targets
+from fiberld_core.cli.targets import check_outputs
 from fiberld_core.errors import SettingsError
 from fiberld_core.reading.limits import ARCHIVE_BYTES
 from fiberld_core.reading.source import file_bytes
@@ -60,7 +60,7 @@ def _selection(arguments: argparse.Namespace, work: Selection | Trial | pd.DataF
 
 def run(arguments: argparse.Namespace) -> None:
     file = one_file(arguments.file)
-    check_targets(targets(arguments), [file])
+    check_outputs(arguments, [file])
     work = selection_input(file.name, file_bytes(file, ARCHIVE_BYTES), arguments.sheet)
     selection = _selection(arguments, work)
     values = selection.values

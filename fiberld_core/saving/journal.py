@@ -14,19 +14,23 @@ from fiberld_core.saving.files import cause
 from fiberld_core.saving.records import Record, restored, result_record
 from fiberld_core.version import __version__
 
+# How a progress file begins. Each line starts with its line break, so that it never runs on from
+# one that a kill has cut short.
 _OPENING = b'\n["'
 
 
 class Journal:
-    """One line a fitted core, under a digest of its data and the settings."""
+    """The progress file: a line for each fitted core, under a digest of its data and settings."""
 
-    def __init__(self, path: Path, settings: Settings, company: str = "") -> None:
-        """Cores that are fitted together are recalled only in the same `company`."""
+    def __init__(self, path: Path, settings: Settings, training_digest: str = "") -> None:
+        """`training_digest` stands for the cores that a fit borrows from, if it does."""
         self.path, self._settings = path, settings
-        self._setup = json.dumps([__version__, settings.to_dict(), company]).encode()
+        self._setup = json.dumps([__version__, settings.to_dict(), training_digest]).encode()
         self._records: dict[str, Record] = {}
         self.kept, self._writable = 0, True
         content = path.read_bytes() if path.is_file() else b""
+        # Version 1.1 wrote CRLF on Windows.
+        content = content.replace(b"\r", b"")
         # A kill may have cut even the first line short.
         if not content.startswith(_OPENING[: len(content)]):
             raise SettingsError(
@@ -45,6 +49,7 @@ class Journal:
         ).hexdigest()
 
     def recall(self, core: Core) -> Analysis | None:
+        """The fit of this core from an earlier run, if there is one."""
         record = self._records.pop(self._key(core), None) if self._records else None
         if record is None:
             return None
@@ -52,11 +57,11 @@ class Journal:
         return restored(record, core, screen(core, self._settings), self._settings)
 
     def add(self, analysis: Analysis) -> str | None:
-        """The run goes on without a journal; the first failure returns what to say."""
+        """Appends a fit. The first failure returns what to say, and the run goes on without."""
         if not self._writable:
             return None
         try:
-            with self.path.open("a", encoding="ascii") as file:
+            with self.path.open("a", encoding="ascii", newline="\n") as file:
                 file.write("\n" + json.dumps([self._key(analysis.core), result_record(analysis)]))
         except OSError as error:
             self._writable = False
