@@ -12,7 +12,7 @@ from fiberld_core.arrays import Array, Mask
 from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.grid import TEXT, as_mask
-from fiberld_core.reading.options import DECIMALS, UNITS_PER_MM
+from fiberld_core.reading.options import CHOICES, UNITS_PER_MM
 
 _GAP = "[ \u00a0\u202f\u2009'’]"
 _UNITS = {"mm": "mm$", "µm": "[µμu]m$", "cm": "cm$", "pixels": "px$"}
@@ -87,7 +87,7 @@ def _with_point(
                 f"{example[0].replace(',', '')} (a comma between thousands), and nothing in the "
                 "file tells which. Choose the decimal mark.",
                 "decimal",
-                DECIMALS,
+                CHOICES["decimal"],
             )
     if commas:
         return _with_point(cells, "point", large, delimiter)

@@ -1,5 +1,6 @@
 """What is shown of a file, whether or not it can be read yet."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -7,21 +8,22 @@ import numpy as np
 import pandas as pd
 
 from fiberld_core.data.lengths import raw_figures
-from fiberld_core.errors import FiberLDError
+from fiberld_core.errors import FiberLDError, Question
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.detection.header import find_table
 from fiberld_core.reading.options import ALL, ReadOptions
-from fiberld_core.reading.reader import Reading
+from fiberld_core.reading.reader import Reading, read
 from fiberld_core.reading.sheet_view import SheetView
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
 
+# A column with more different values than this does not tell kinds of rows apart.
 _MOST_KINDS = 8
 
 
 @dataclass(frozen=True)
 class Preview:
-    """`columns` and `kinds` are the choices for corrections."""
+    """The sheet to show, and the `columns` and `kinds` of rows that a correction can name."""
 
     sheet: SheetView | None
     columns: list[str]
@@ -31,37 +33,60 @@ class Preview:
 def _kinds(table: Table) -> list[str]:
     found = []
     for index, name in enumerate(table.names[:40]):
-        values = [
-            own for own in table.grid.column(index, table.rows[:2000]).unique().to_pylist() if own
-        ]
-        found += [f"{name}={own}" for own in values] if 1 < len(values) <= _MOST_KINDS else []
+        values = [*filter(None, table.grid.column(index, table.rows[:2000]).unique().to_pylist())]
+        found += [f"{name}={value}" for value in values] if 1 < len(values) <= _MOST_KINDS else []
     return found
 
 
 def preview(source: Source, options: ReadOptions, reading: Reading | None) -> Preview:
-    view, table = None, None
-    with suppress(FiberLDError):
-        if reading:
-            table = reading.plan.tables[0].table
-            view = SheetView(table.grid, reading.plan)
-        else:
-            chosen = source.sheets and options.sheet not in (None, ALL)
-            sheet = source.sheet_called(options.sheet or "") if chosen else None
-            view = SheetView(source.grid(sheet, options.encoding))
-            table = find_table(view.grid, options.header_line)
-    return Preview(view, table.names if table else [], _kinds(table) if table else [])
-
-
-def cores_table(cores: list[Core]) -> pd.DataFrame:
-    def raw_mean(core: Core) -> float:
+    """Without a reading, it shows the chosen sheet, or else the first that holds a table."""
+    if reading:
+        table = reading.plan.tables[0].table
+        return Preview(SheetView(table.grid, reading.plan), table.names, _kinds(table))
+    view = None
+    for sheet in source.visible or [""] if options.sheet in (None, ALL) else [options.sheet]:
         with suppress(FiberLDError):
-            if core.count:
-                return raw_figures(core.readable_lengths()).mean
-        return np.nan
+            grid = source.grid(
+                source.sheet_called(sheet) if source.sheets else None, options.encoding
+            )
+            view = SheetView(grid)
+            table = find_table(grid, options.header_line)
+            return Preview(view, table.names, _kinds(table))
+    return Preview(view, [], [])
 
+
+def _raw_mean(core: Core) -> float:
+    with suppress(FiberLDError):
+        if core.count:
+            return raw_figures(core.readable_lengths()).mean
+    return np.nan
+
+
+def _span(numbers: Sequence[float], form: str) -> str:
+    ends = (format(end(numbers), form) for end in (min, max))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def outcome(source: Source, options: ReadOptions) -> str:
+    """What these options would give, such as "4 cores of 30 cells, mean 1.85 to 2.61 mm"."""
+    if options not in source.outcomes:
+        try:
+            cores = read(source, options, many=True).cores
+            text = f"{len(cores):,} {'core' if len(cores) == 1 else 'cores'}"
+            text += f" of {_span([core.count for core in cores], ',')} cells"
+            means = [mean for mean in map(_raw_mean, cores) if np.isfinite(mean)]
+            text += f", mean {_span(means, ',.2f')} mm" if means else ""
+        except FiberLDError as error:
+            text = "One more question follows" if isinstance(error, Question) else str(error)
+        source.outcomes[options] = text
+    return source.outcomes[options]
+
+
+def cores_table(cores: Sequence[Core]) -> pd.DataFrame:
+    """A row for each core: its name, its first traits, its cells and their raw mean."""
     traits = list(dict.fromkeys(name for core in cores for name in core.traits))[:4]
     rows = [
-        [core.name, *(core.traits.get(name, "") for name in traits), core.count, raw_mean(core)]
+        [core.name, *(core.traits.get(name, "") for name in traits), core.count, _raw_mean(core)]
         for core in cores
     ]
     return pd.DataFrame(rows, columns=["Core", *traits, "Cells", "Raw mean (mm)"])

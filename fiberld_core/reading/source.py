@@ -1,5 +1,6 @@
-"""A file of any supported kind, recognised by its content and not by its name."""
+"""An input file of any supported kind, and the reasons why one cannot be opened."""
 
+import errno
 from pathlib import Path, PurePosixPath
 
 from fiberld_core.errors import DataError, Question
@@ -11,20 +12,32 @@ from fiberld_core.reading.formats.r_data import RData, decompressed, is_r_data
 from fiberld_core.reading.formats.workbooks import OldWorkbook, ZippedWorkbook
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.names import plain_name
+from fiberld_core.reading.options import ReadOptions
 
 SUFFIXES = ("csv", "tsv", "txt", "dat", "prn", "xlsx", "xlsm", "xls", "ods", "rda", "rdata", "rds")
+_CAUSES: dict[int | None, str] = {
+    errno.EISDIR: "is a folder, not a file. Name a file in it, or fit all with `fiberld batch`.",
+    errno.ENOENT: "cannot be opened, as it does not exist. Check the path.",
+    errno.EACCES: "cannot be opened: another program has locked it, or you may not read it. "
+    "Close it in Excel or wherever it is open, or use a copy.",
+}
 
 
 def file_bytes(path: Path, limit: int | None = None) -> bytes:
+    """A file's content, or a `DataError` that says why it cannot be had."""
     try:
+        # Windows gives the same error for a folder as for a locked file.
+        if path.is_dir():
+            raise OSError(errno.EISDIR, "")
         limits.refuse_bytes_over(path.stat().st_size, limit or limits.FILE_BYTES)
         return path.read_bytes()
     except OSError as error:
-        raise DataError(f"{path} cannot be opened: {error.strerror}. Check the path.") from None
+        other = f"cannot be opened: {error.strerror}. Check the path and the drive."
+        raise DataError(f"{path} {_CAUSES.get(error.errno, other)}") from None
 
 
 class Source:
-    """A text file has no `sheets`."""
+    """An input file, whose format is detected from its bytes. A text file has no `sheets`."""
 
     def __init__(self, name: str, content: bytes) -> None:
         limits.refuse_bytes_over(len(content), limits.FILE_BYTES)
@@ -40,6 +53,8 @@ class Source:
         self.sheets = self._book.sheets if self._book else []
         self.hidden = self._book.hidden if self._book else []
         self._latest: tuple[object, Grid] | None = None
+        # What a set of options gives, in words. A page asks again each time that it is drawn.
+        self.outcomes: dict[ReadOptions, str] = {}
 
     @classmethod
     def at(cls, path: Path) -> "Source":
@@ -50,7 +65,7 @@ class Source:
         return [sheet for sheet in self.sheets if sheet not in self.hidden] or self.sheets
 
     def sheet_called(self, wanted: str) -> str:
-        """By its name or its 1-based number."""
+        """The sheet with this name or this 1-based number."""
         for sheet in self.sheets:
             if plain_name(sheet) == plain_name(wanted):
                 return sheet
@@ -59,7 +74,7 @@ class Source:
         raise Question(f"There is no sheet “{wanted}”. Choose one.", "sheet", self.sheets)
 
     def grid(self, sheet: str | None = None, encoding: str | None = None) -> Grid:
-        """The last grid is kept, so that choosing another column does not read the file again."""
+        """A sheet's cells. The last are kept, so that another choice need not read them again."""
         if self._book and not self.sheets:
             raise DataError("This workbook has no sheet. Check the file.")
         key = (sheet or self.visible[0]) if self._book else encoding

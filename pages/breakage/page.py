@@ -10,7 +10,7 @@ from fiberld_core.trial.breakage import breakage_of_cores
 from fiberld_core.trial.files import unpacked
 from fiberld_core.trial.gathering import gather
 from pages.shared import display, navigation
-from pages.shared.reading_widgets import file_controls
+from pages.shared.reading_controls import file_controls
 from pages.shared.settings_widgets import section_controls
 from pages.state.form import Form
 from pages.state.trials import trials

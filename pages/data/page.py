@@ -10,7 +10,7 @@ from fiberld_core.one_core.tables import raw_table
 from fiberld_core.reading.account import Account
 from fiberld_core.results import wording
 from pages.shared import display, navigation
-from pages.shared.reading_widgets import ReadingControls, cores_found
+from pages.shared.reading_controls import ReadingControls, cores_found
 from pages.shared.results import carried_over, sample_buttons, ways_back
 from pages.shared.settings_widgets import instrument_controls, measuring_controls, wood_controls
 from pages.state.visitor import forget_results, take_upload

@@ -1,32 +1,32 @@
-"""The sheet as it is read, and the widgets that correct the reading."""
+"""The sheet as it is read, the reader's questions, and the widgets that correct a reading.
 
-from collections.abc import Sequence
-from functools import partial
+None of them keeps any state: each takes a file's options, and returns the new ones or None.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import streamlit as st
 
-from fiberld_core.errors import FiberLDError, Question
+from fiberld_core.errors import FiberLDError, Question, typed_number
 from fiberld_core.reading.cores import Core
-from fiberld_core.reading.options import ALL, LAYOUTS, UNITS_PER_MM, ReadOptions
-from fiberld_core.reading.preview import cores_table, preview
-from fiberld_core.reading.reader import Reading, read
+from fiberld_core.reading.options import ALL, NONE, POOLED, ReadOptions
+from fiberld_core.reading.preview import Preview, cores_table, outcome, preview
+from fiberld_core.reading.reader import Reading
 from fiberld_core.reading.source import Source
-from fiberld_core.trial.files import File
 from pages.shared import display
-from pages.state.form import Form
-from pages.state.visitor import memo
-from pages.state.workspace import read_options
 
 _LABELS = {
     "sheet": "Sheet",
     "column": "Column of lengths",
     "group": "Columns that name the core",
     "unit": "Unit",
-    "skip_lines": "Lines that are no data",
-    "core": "Core",
     "layout": "Layout",
+    "skip_lines": "Lines that are no data",
     "ignore": "Columns that are no data",
     "keep": "Only the rows with",
+    "missing": "Code for no measurement",
+    "similar_names": "Names such as B2 and b2",
     "data_lines": "Lines that are no summary",
     "scale": "µm per pixel or division",
     "decimal": "Decimal mark",
@@ -37,10 +37,32 @@ _LABELS = {
     "weighting": "The classes hold",
     "total_count": "Cells measured in all",
 }
-_USUAL = ("sheet", "column", "group", "unit", "skip_lines", "core")
-_CHOICES: dict[str, dict] = {
-    "unit": {unit: unit for unit in UNITS_PER_MM},
+_USUAL = ("sheet", "column", "group", "unit", "layout", "skip_lines")
+# The options that are typed, each with an example.
+_TYPED = {
+    "skip_lines": "3, 7-9",
+    "data_lines": "3, 7-9",
+    "missing": "999",
+    "scale": "2.5",
+    "total_count": "6000",
+}
+LAYOUTS = {
+    "single": "One column of lengths, one core",
+    "long": "One column of lengths, and one that names the core",
+    "columns": "One column per core",
+    "rows": "One row per core",
+    "blocks": "A row of text begins each core",
+    "classes": "Length classes with counts",
+}
+# The choices that are our words, and not the user's.
+_WORDING: dict[str, dict[Any, str]] = {
+    "sheet": {ALL: "All sheets, as cores"},
+    "column": {ALL: "All of these, as cores", POOLED: "All of these, as one core"},
+    "keep": {ALL: "All rows"},
+    "missing": {NONE: "It is a length"},
+    "unit": {"mm": "mm", "µm": "µm", "cm": "cm", "mixed": "Some in mm, some in µm"},
     "layout": LAYOUTS,
+    "similar_names": {"same": "The same core", "different": "Different cores"},
     "decimal": {"point": "Point (1.5)", "comma": "Comma (1,5)"},
     "header_line": {0: "No header"} | {line: f"Line {line}" for line in range(1, 101)},
     "encoding": {
@@ -53,109 +75,138 @@ _CHOICES: dict[str, dict] = {
     "class_position": {"midpoint": "Midpoint", "lower": "Lower edge", "upper": "Upper edge"},
     "weighting": {"number": "Numbers of cells", "length": "Length-weighted shares"},
 }
-# Names of columns and cores mean nothing once these have changed.
-_RESHAPING = ("sheet", "header_line", "encoding")
-_BY_NAME = ["column", "group", "count_column", "ignore", "keep"]
+# Each button reads the file once, to say what it would give. Further answers go in a list.
+_MOST_BUTTONS = 9
 _MOST_CORES = 200
+_CORES_WITHOUT_SCROLLING = 5
 
 
 def cores_found(cores: Sequence[Core]) -> None:
-    with st.container(height=210 if len(cores) > 5 else "content", border=False):
-        display.table(cores_table(list(cores[:_MOST_CORES])))
+    """A table of the cores, with their cells and raw means."""
+    is_long = len(cores) > _CORES_WITHOUT_SCROLLING
+    with st.container(height=210 if is_long else "content", border=False):
+        display.table(cores_table(cores[:_MOST_CORES]))
         if len(cores) > _MOST_CORES:
             st.caption(f"… and {len(cores) - _MOST_CORES:,} more.")
 
 
-class ReadingControls:
-    """They stay while the file cannot be read, so that it can be put right."""
-
-    def __init__(
-        self, form: Form, source: Source, reading: Reading | None, one_core: bool = False
-    ) -> None:
-        self._form, self._reading = form, reading
-        try:
-            options = read_options(form)
-        except FiberLDError:
-            options = ReadOptions()
-        self._preview = preview(source, options, reading)
-        columns = {name: name for name in self._preview.columns}
-        self._choices = _CHOICES | dict.fromkeys(_BY_NAME, columns)
-        self._choices["keep"] = {kind: kind for kind in self._preview.kinds} | {ALL: "Any value"}
-        sheets = {name: name + " (hidden)" * (name in source.hidden) for name in source.sheets}
-        self._choices["sheet"] = {ALL: "All, one core each"} | sheets if len(sheets) > 1 else {}
-        cores = reading.cores if reading and one_core and len(reading.cores) > 1 else []
-        self._choices["core"] = {core.name: core.name for core in cores}
-
-    def _store(self, option: str, value: object) -> None:
-        stale = ["core"] if option in (*_BY_NAME, "layout", *_RESHAPING) else []
-        stale += _BY_NAME if option in _RESHAPING else []
-        stale += ["layout", "header_line"] if option == "sheet" else []
-        if option == "group" and isinstance(value, str):
-            value = [value] if value in self._choices["group"] else value.split(",")
-        if option == "header_line" and isinstance(value, str):
-            value = int(value)
-        self._form.update(dict.fromkeys(stale) | {option: value})
-
-    def _control(
-        self, option: str, automatic: str = "Automatic", asked: dict | None = None
-    ) -> None:
-        form, label, store = self._form, _LABELS[option], partial(self._store, option)
-        if option == "total_count":
-            form.field(st.number_input, option, label, min_value=1, step=1)
-        elif option == "scale":
-            form.text(option, label)
-        elif option in ("skip_lines", "data_lines"):
-            form.text(option, label, placeholder="Such as 3, 7-9")
-        elif option in ("group", "ignore") and not asked:
-            chosen = form[option] or []
-            names = list(dict.fromkeys([*self._choices[option], *chosen]))
-            st.multiselect(label, names, chosen, placeholder=automatic, **form.bound(option, store))
-        elif listed := asked or self._choices[option]:
-            own = (
-                {}
-                if asked or form[option] in (None, *listed)
-                else {form[option]: str(form[option])}
-            )
-            form.choice(st.selectbox, option, label, {None: automatic} | listed | own, store)
-
-    def _ask(self, question: Question) -> None:
-        display.notice("caution", str(question))
-        known = self._choices.get(question.option, {})
-        self._control(question.option, "Choose…", {c: known.get(c, c) for c in question.choices})
-
-    def _corrections(self, asked: str | None) -> None:
-        """The usual choices in a row, and the rare ones folded away."""
-        unit = f"Automatic ({self._reading.unit})" if self._reading else "Automatic"
-        automatic = {"unit": unit, "core": "All, pooled"}
-        with st.grid(3, min_column_width=170):
-            for option in _USUAL:
-                if option != asked:
-                    self._control(option, automatic.get(option, "Automatic"))
-        with st.expander("More ways to read it"), st.grid(3, min_column_width=170):
-            for option in _LABELS:
-                if option not in (*_USUAL, asked):
-                    self._control(option)
-
-    def draw(self, question: Question | None) -> None:
-        if question:
-            self._ask(question)
-        if view := self._preview.sheet:
-            st.html(f'<div class="table sheet" tabindex="0">{view.html()}</div>')
-        self._corrections(question.option if question else None)
+def _show_sheet(shown: Preview) -> None:
+    if shown.sheet:
+        st.html(f'<div class="table sheet" tabindex="0">{shown.sheet.html()}</div>')
 
 
-def file_controls(form: Form, file: File) -> None:
-    """For one of several files."""
+def _widget_key(key: str, source: Source, options: ReadOptions) -> str:
+    """Other options give new widgets, so that what they show always comes from the options."""
+    return f"{key}-{hash((source.name, options))}"
+
+
+def _typed_value(option: str, text: str) -> object:
+    if option in ("scale", "total_count"):
+        return typed_number(_LABELS[option], text)
+    return text.strip() or None
+
+
+def _typed(options: ReadOptions, option: str, key: str) -> ReadOptions | None:
+    value = getattr(options, option)
+    shown = ", ".join(map(str, value)) if isinstance(value, tuple) else str(value or "")
+    text = st.text_input(_LABELS[option], shown, key=key, placeholder=f"Such as {_TYPED[option]}")
     try:
-        source = memo("shown-file", file.content, lambda: Source(file.name, file.content()))
-    except FiberLDError:
-        return  # its row among the cores says why
-    reading, question = None, None
-    try:
-        options = read_options(form)
-        reading = memo("shown-plan", (source, options), lambda: read(source, options, many=True))
-    except Question as asked:
-        question = asked
+        changed = options.with_choice(option, _typed_value(option, text))
     except FiberLDError as error:
         display.notice("failed", str(error))
-    ReadingControls(form, source, reading).draw(question)
+        return None
+    return None if changed == options else changed
+
+
+def _listed(
+    options: ReadOptions, option: str, choices: Mapping[Any, str], unset: str, key: str
+) -> ReadOptions | None:
+    label, value = _LABELS[option], getattr(options, option)
+    picked: Any
+    if option in ("group", "ignore"):
+        names = list(dict.fromkeys([*choices, *(value or ())]))
+        picked = tuple(st.multiselect(label, names, value, placeholder=unset, key=key)) or None
+    else:
+        labels = {None: unset, **choices}
+        labels.setdefault(value, str(value))
+        place = list(labels).index(value)
+        picked = st.selectbox(label, list(labels), place, labels.__getitem__, key=key)
+    return None if picked == value else options.with_choice(option, picked)
+
+
+def _answer_label(option: str, choice: str) -> str:
+    if option == "header_line":
+        return f"Line {choice} is the header" if int(choice) else "There is no header"
+    if choice in _WORDING.get(option, {}):
+        return _WORDING[option][choice]
+    name = display.literal(choice)
+    return {
+        "keep": f"Only {name}",
+        "missing": f"{name} means no measurement",
+        "group": f"A core for each {name}",
+    }.get(option, name)
+
+
+def ask(source: Source, options: ReadOptions, question: Question, key: str) -> ReadOptions | None:
+    """A question with the sheet, and a button for each answer that says what it would give."""
+    display.notice("caution", str(question))
+    _show_sheet(preview(source, options, None))
+    option, key = question.option, _widget_key(key, source, options)
+    if not question.choices:
+        return _typed(options, option, key)
+    # Answers such as "all of these" come last, and always get a button.
+    ours = [choice for choice in question.choices if choice in _WORDING.get(option, {})]
+    theirs = [choice for choice in question.choices if choice not in ours]
+    room = _MOST_BUTTONS - len(ours)
+    answered = None
+    with st.grid(3, min_column_width=200):
+        for place, choice in enumerate([*theirs[:room], *ours]):
+            answer = options.with_choice(option, choice)
+            with st.container(gap="xsmall"):
+                if st.button(_answer_label(option, choice), key=f"{key}-{place}", width="stretch"):
+                    answered = answer
+                display.aside(outcome(source, answer))
+    if theirs[room:]:
+        picked = st.selectbox("Or another", theirs[room:], None, key=f"{key}-other")
+        answered = options.with_choice(option, picked) if picked else answered
+    return answered
+
+
+def _choices(source: Source, shown: Preview) -> dict[str, Mapping[Any, str]]:
+    columns = {name: name for name in shown.columns}
+    sheets = {name: f"{name} (hidden)" if name in source.hidden else name for name in source.sheets}
+    return {
+        **_WORDING,
+        **dict.fromkeys(("group", "ignore", "count_column"), columns),
+        "sheet": _WORDING["sheet"] | sheets if len(sheets) > 1 else {},
+        "column": columns | {ALL: "All, as cores", POOLED: "All, as one core"},
+        "keep": {kind: kind for kind in shown.kinds} | _WORDING["keep"],
+    }
+
+
+def corrections(
+    source: Source, options: ReadOptions, reading: Reading | None, key: str, sheet: bool = True
+) -> ReadOptions | None:
+    """The sheet with the role of each cell, and every reading option; the rare ones folded away.
+
+    It works without a `reading` too, so that a file that cannot be read can be put right. Under a
+    question, which shows the sheet itself, give `sheet=False`.
+    """
+    shown, key = preview(source, options, reading), _widget_key(key, source, options)
+    choices = _choices(source, shown)
+    if sheet:
+        _show_sheet(shown)
+
+    def control(option: str) -> ReadOptions | None:
+        if option in _TYPED:
+            return _typed(options, option, f"{key}-{option}")
+        if not choices[option]:
+            return None
+        unset = f"Automatic ({reading.unit})" if reading and option == "unit" else "Automatic"
+        return _listed(options, option, choices[option], unset, f"{key}-{option}")
+
+    with st.grid(3, min_column_width=170):
+        changes = [control(option) for option in _USUAL]
+    with st.expander("More ways to read it"), st.grid(3, min_column_width=170):
+        changes += [control(option) for option in _LABELS if option not in _USUAL]
+    return next(filter(None, changes), None)

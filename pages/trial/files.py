@@ -9,7 +9,7 @@ from fiberld_core.reading.names import listed, natural_order
 from fiberld_core.trial.files import File
 from fiberld_core.trial.gathering import Gathered
 from pages.shared import display
-from pages.shared.reading_widgets import cores_found, file_controls
+from pages.shared.reading_controls import cores_found, file_controls
 from pages.state.actions import action
 from pages.state.trial_space import TrialSpace
 from pages.state.trials import Trials

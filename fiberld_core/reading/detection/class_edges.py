@@ -11,7 +11,7 @@ from fiberld_core.reading import vocabulary
 from fiberld_core.reading.account import line_ranges
 from fiberld_core.reading.grid import TEXT
 from fiberld_core.reading.numbers import parse_numbers
-from fiberld_core.reading.options import CLASS_POSITIONS, ReadOptions
+from fiberld_core.reading.options import CHOICES, ReadOptions
 from fiberld_core.reading.table import Table
 
 _EDGE = r"(\d+(?:[.,]\d+)?|[.,]\d+)(?:\s*[mµμu]m)?"
@@ -70,7 +70,7 @@ def _position(heading: str, marks: Array, options: ReadOptions, ends_open: bool)
             "This is a table of length classes. Say whether each number is the midpoint, the "
             "lower edge or the upper edge of its class.",
             "class_position",
-            CLASS_POSITIONS,
+            CHOICES["class_position"],
         )
     return position
 

@@ -20,7 +20,7 @@ from fiberld_core.reading.detection.weighted import cells_of
 from fiberld_core.reading.grid import TEXT
 from fiberld_core.reading.notes import note
 from fiberld_core.reading.numbers import is_number, parse_numbers, rough_value
-from fiberld_core.reading.options import WEIGHTINGS, ReadOptions
+from fiberld_core.reading.options import CHOICES, ReadOptions
 from fiberld_core.reading.plan import Part, Role, TablePlan, Unit
 from fiberld_core.reading.table import Table
 
@@ -46,7 +46,7 @@ def _is_weighted(table: Table, column: int, options: ReadOptions) -> bool:
             f"“{said}” does not say that the classes hold the number of cells, or their summed "
             "length. Choose the weighting; for any other, export the number distribution.",
             "weighting",
-            WEIGHTINGS,
+            CHOICES["weighting"],
         )
     return bool(said)
 
