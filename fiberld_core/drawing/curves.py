@@ -9,8 +9,14 @@ from fiberld_core.estimation.covariance import Covariance
 from fiberld_core.model.scales import Distribution
 from fiberld_core.results.estimates import Z_95
 
-_POINTS = 240
+# Enough for a smooth line across a whole page.
+_POINTS = 160
+# The step of the finite differences that give a curve's slope in the parameters.
 _NUDGE = 1e-5
+# Directions with a smaller variance are those of fixed parameters.
+_LEAST_VARIANCE = 1e-16
+
+Band = tuple[Array, Array]
 
 
 def reach(distribution: Distribution, part: str = "fibers") -> float:
@@ -26,6 +32,7 @@ def reach(distribution: Distribution, part: str = "fibers") -> float:
 
 
 def curve_lengths(low: float, high: float, log_length: bool = False) -> Array:
+    """The lengths at which a curve is drawn."""
     if log_length:
         return np.geomspace(low, high, _POINTS)
     # Closer together at the short end, where the fines rise steeply.
@@ -47,8 +54,8 @@ def curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, 
     return {"all": np.sum(list(found.values()), axis=0), **found, "fibers": fibers}
 
 
-def own_curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
-    """Each part as a density by itself."""
+def separate_curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
+    """Each part as a density by itself, with an area of 1."""
     with np.errstate(all="ignore"):
         shares = distribution.shares(scale)
     shares["fibers"] += shares.get("short", 0.0)
@@ -56,20 +63,36 @@ def own_curves(distribution: Distribution, lengths: Array, scale: str) -> dict[s
     return {part: values / (shares.get(part) or 1.0) for part, values in found.items()}
 
 
+def uncut_fiber_mean(distribution: Distribution) -> float:
+    """The mean full length of the fibers that touch the core."""
+    lengths = np.linspace(0, 3 * reach(distribution), 1500)
+    density = curves(distribution, lengths, "uncut.core")["fibers"]
+    return float(lengths @ density / max(density.sum(), 1e-300))
+
+
 def bands(
-    distribution: Distribution, covariance: Covariance, lengths: Array, scale: str, own: bool
-) -> dict[str, tuple[Array, Array]]:
-    """Pointwise 95 % bands by the delta method, on the root scale so that they stay positive."""
-    values = own_curves if own else curves
+    distribution: Distribution,
+    covariance: Covariance,
+    lengths: Array,
+    scale: str,
+    separate: bool = False,
+) -> dict[str, Band]:
+    """Pointwise 95 % bands around `curves`, or around `separate_curves`.
+
+    They come from the delta method, on the root scale so that they stay positive.
+    """
+    values = separate_curves if separate else curves
     centre = values(distribution, lengths, scale)
     variances = {part: np.zeros(len(lengths)) for part in centre}
     sizes, axes = np.linalg.eigh(np.nan_to_num(covariance.matrix))
     for size, axis in zip(sizes, axes.T, strict=True):
-        if size > 1e-16:
+        if size > _LEAST_VARIANCE:
             moved = replace(distribution, theta=distribution.theta + _NUDGE * axis)
             for part, nudged in values(moved, lengths, scale).items():
                 variances[part] += size * ((np.sqrt(nudged) - np.sqrt(centre[part])) / _NUDGE) ** 2
-    margins = {part: Z_95 * np.sqrt(own) for part, own in variances.items() if own.any()}
+    margins = {
+        part: Z_95 * np.sqrt(variance) for part, variance in variances.items() if variance.any()
+    }
     roots = {part: np.sqrt(centre[part]) for part in margins}
     return {
         part: (np.maximum(roots[part] - margin, 0) ** 2, (roots[part] + margin) ** 2)

@@ -13,27 +13,32 @@ MOST_BINS = 1000
 
 @dataclass(frozen=True)
 class Histogram:
+    """Counts of cells between edges in mm, out of `total` cells."""
+
     edges: Array
     counts: Array
     total: float
 
     def heights(self, log_length: bool = False) -> Array:
+        """As a density: per mm, or per tenfold length."""
         widths = np.diff(np.log10(self.edges) if log_length else self.edges)
         return self.counts / self.total / widths
 
 
 def bulk_end(rows: Observations) -> float:
-    """A handful of long cells must not squeeze all the others into a corner."""
+    """Where the length axis ends: a few long cells must not squeeze the rest into a corner."""
     return min(1.03 * float(rows.upper[-1]), 1.2 * float(rows.quantiles(np.array([0.995]))[0]))
 
 
 def _round_width(span: float, n: float) -> float:
+    """A bin width that is a round number, and gives more bins for more cells."""
     wanted = span / np.clip(3.5 * n ** (1 / 3), 12, 100)
     choices = 10 ** math.floor(math.log10(wanted)) * np.array([1, 2, 2.5, 5, 10])
     return float(choices[np.abs(np.log(choices / wanted)).argmin()])
 
 
 def _on_class_edges(edges: Array, rows: Observations) -> Array:
+    """Each edge, moved to the nearest edge of a length class."""
     allowed = np.unique(np.round([rows.lower, rows.upper], 9))
     above = np.clip(np.searchsorted(allowed, edges), 1, len(allowed) - 1)
     return allowed[above - (edges - allowed[above - 1] < allowed[above] - edges)]
@@ -42,7 +47,7 @@ def _on_class_edges(edges: Array, rows: Observations) -> Array:
 def histogram(
     rows: Observations, step: float | None, width: float | None = None, log_length: bool = False
 ) -> Histogram:
-    """`step` is the rounding step. A bin never splits a step or a class."""
+    """The histogram of measured lengths. A bin never splits a rounding `step` or a class."""
     first, last = rows.min_length, float(rows.upper[-1]) * (1 + 1e-9)
     span = max(last - first, 1e-6)
     width = max(

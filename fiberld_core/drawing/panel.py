@@ -3,17 +3,19 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from fiberld_core.arrays import Array
-from fiberld_core.drawing.curves import curve_lengths
+from fiberld_core.drawing.curves import Band, curve_lengths
 from fiberld_core.drawing.histogram import Histogram
 from fiberld_core.drawing.style import (
     LENGTH_AXIS,
     PART_LABELS,
     PlotStyle,
+    Trace,
     figure,
     line,
     plain,
@@ -21,26 +23,48 @@ from fiberld_core.drawing.style import (
 )
 from fiberld_core.errors import SettingsError
 
+# In the order of drawing. The dashes tell the parts apart without their colours.
 _PART_DASHES = {
+    "all": "solid",
     "fibers": "solid",
     "vessels": "dashdot",
     "short": "dashdot",
     "fines": "dash",
-    "all": "dot",
 }
+# The spike of the fines lies in this first share of the length axis.
+_SPIKE_WIDTH = 0.15
+# A spike this many times as high as all else would flatten the fibers, so it is cut off.
+_SPIKE_HEIGHT = 1.6
+# A log axis of fewer powers of ten than this has room for labels at 2 and 5 too.
+_FEW_DECADES = 3
+# Keeps a height of 0 on a log axis.
+_FLOOR = 1e-9
+
+
+@dataclass(frozen=True)
+class Mark:
+    """An upright line at a length, such as a mean, with a label at its top."""
+
+    length: float
+    label: str
+    color: str
 
 
 @dataclass
 class Panel:
-    """Lengths run to `end` unless the style says otherwise."""
+    """Collects a histogram, curves and marks, and finds the axes that show them well.
+
+    The length axis runs to `end` unless the style says otherwise; a log axis starts at `shortest`.
+    Densities are given at `lengths`.
+    """
 
     style: PlotStyle
     end: float
     shortest: float = 0.005
-    traces: list[dict] = field(default_factory=list)
-    # The height that must stay in view, and the greatest of all.
-    _peak: float = 0.0
-    _top: float = 0.0
+    traces: list[Trace] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    _highest: float = 0.0
+    _highest_past_spike: float = 0.0
 
     def __post_init__(self) -> None:
         low, high = self.style.x_range
@@ -52,105 +76,147 @@ class Panel:
             )
         self.lengths = curve_lengths(self.low, self.high, self.style.log_x)
 
-    def _shown(self, density: Array) -> Array:
+    def _heights(self, density: Array) -> Array:
         """On a log axis, areas stay true only for the density of log length."""
         return density * self.lengths * math.log(10) if self.style.log_x else density
 
-    def _note_heights(self, lengths: Array, heights: Array, matters: bool) -> None:
+    def _make_room(self, lengths: Array, heights: Array, has_spike: bool) -> None:
         visible = (lengths >= self.low) & (lengths <= self.high)
-        past_fines = visible & (matters | (lengths > 0.15 * self.end))
-        self._top = max(self._top, heights[visible].max(initial=0.0))
-        self._peak = max(self._peak, heights[past_fines].max(initial=0.0))
+        past_spike = visible & (lengths > _SPIKE_WIDTH * self.end) if has_spike else visible
+        self._highest = max(self._highest, heights[visible].max(initial=0.0))
+        self._highest_past_spike = max(
+            self._highest_past_spike, heights[past_spike].max(initial=0.0)
+        )
 
     def add_histogram(self, bins: Histogram, faint: bool = False) -> None:
+        """`faint` is for a scale on which the curves are not meant to follow the bars."""
         heights, color = bins.heights(self.style.log_x), self.style.color("data")
-        self._note_heights((bins.edges[:-1] + bins.edges[1:]) / 2, heights, False)
+        self._make_room((bins.edges[:-1] + bins.edges[1:]) / 2, heights, has_spike=True)
         # One outline draws faster than bars, and keeps true widths on a log axis.
-        floor = np.full(len(heights), 1e-9)
+        floor = np.full(len(heights), _FLOOR)
+        corners = np.column_stack([floor, floor + heights, floor + heights, floor])
         self.traces.append(
             {
                 "type": "scatter",
                 "mode": "lines",
                 "name": PART_LABELS["data"],
                 "x": np.repeat(bins.edges, 4)[2:-2],
-                "y": np.column_stack([floor, floor + heights, floor + heights, floor]).ravel(),
-                "customdata": np.repeat(bins.counts, 4),
+                "y": corners.ravel().astype(np.float32),
+                "customdata": np.repeat(bins.counts, 4).astype(np.float32),
                 "fill": "tozeroy",
-                "fillcolor": translucent(color, 0.26 if faint else 0.4),
-                "line": {"color": translucent(color, 0.65 if faint else 0.85), "width": 0.6},
-                "hovertemplate": "%{customdata:,.0f} cells in this bin<extra></extra>",
+                "fillcolor": translucent(color, 0.14 if faint else 0.4),
+                "line": {"color": translucent(color, 0.0 if faint else 0.7), "width": 0.6},
+                "hovertemplate": "%{customdata:,.0f} measured cells in this bin<extra></extra>",
             }
         )
 
     def add_curve(
-        self, density: Array, name: str, color: str, dash: str = "solid", matters: bool = False
+        self, density: Array, name: str, color: str, dash: str = "solid", has_spike: bool = False
     ) -> None:
-        heights = self._shown(density)
-        self._note_heights(self.lengths, heights, matters)
+        """A curve that stays in view, but for its spike of fines if it `has_spike`."""
+        self._make_room(self.lengths, self._heights(density), has_spike)
+        self.add_overlay(density, name, color, dash)
+
+    def add_overlay(self, density: Array, name: str, color: str, dash: str) -> None:
+        """A curve that leaves the axes as they are, however wild it is."""
+        heights = self._heights(density)
         self.traces.append(line(self.lengths, heights, name, color, self.style.line_width, dash))
 
+    def _add_band(self, part: str, band: Band) -> None:
+        lower, upper = map(self._heights, band)
+        self.traces.append(
+            {
+                "type": "scatter",
+                "mode": "none",
+                "name": "95 % band",
+                "legendgroup": "95 % band",
+                "legendrank": 2000,
+                "showlegend": part == "fibers",
+                "x": np.append(self.lengths, self.lengths[::-1]).astype(np.float32),
+                "y": (np.append(upper, lower[::-1]) + _FLOOR).astype(np.float32),
+                "fill": "toself",
+                "fillcolor": translucent(self.style.color(part), 0.22),
+                "hoverinfo": "skip",
+            }
+        )
+
     def add_parts(
-        self, parts: Mapping[str, Array], bands: Mapping[str, tuple[Array, Array]] | None = None
+        self, parts: Mapping[str, Array], bands: Mapping[str, Band] | None = None
     ) -> None:
-        for part, (lower, upper) in (bands or {}).items():
-            self.traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "none",
-                    "name": "95 % band",
-                    "legendgroup": "band",
-                    "showlegend": part == "fibers",
-                    "x": np.append(self.lengths, self.lengths[::-1]),
-                    "y": np.append(self._shown(upper), self._shown(lower)[::-1]) + 1e-9,
-                    "fill": "toself",
-                    "fillcolor": translucent(self.style.color(part), 0.16),
-                    "hoverinfo": "skip",
-                }
-            )
+        """The curves of the kinds of cell, each in its own colour, over their bands."""
+        for part, band in (bands or {}).items():
+            self._add_band(part, band)
         for part in sorted(parts, key=list(_PART_DASHES).index):
-            matters = part not in ("fines", "all") or len(parts) == 1
+            has_spike = part in ("fines", "all") and len(parts) > 1
             color = self.style.color(part)
-            self.add_curve(parts[part], PART_LABELS[part], color, _PART_DASHES[part], matters)
+            self.add_curve(parts[part], PART_LABELS[part], color, _PART_DASHES[part], has_spike)
+            if part == "all":
+                # Thinner, since it runs along the fibers' curve for most of its way.
+                self.traces[-1]["line"]["width"] *= 0.7
 
     @property
     def clips_spike(self) -> bool:
         style = self.style
         return not (style.whole_spike or style.log_y or style.log_x) and (
-            self._top > 1.6 * self._peak > 0
+            self._highest > _SPIKE_HEIGHT * self._highest_past_spike > 0
         )
 
-    def axes(self) -> tuple[dict, dict]:
-        style = self.style
-        top = (1.45 * self._peak if self.clips_spike else 1.15 * self._top) or 1.0
+    @property
+    def top(self) -> float:
+        """The greatest density in view."""
+        return (1.35 * self._highest_past_spike if self.clips_spike else 1.2 * self._highest) or 1.0
+
+    def axes(self, top: float | None = None) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The length axis and the density axis, which runs to `top` if that is given."""
+        style, top = self.style, top or self.top
         x_ends = np.log10([self.low, self.high]) if style.log_x else [self.low, self.high]
         y_ends = math.log10(top) + np.array([-4.0, 0.2]) if style.log_y else [0, top]
         unit = "Density (per tenfold length)" if style.log_x else "Density (per mm)"
-        x_axis, y_axis = (
-            {"range": list(ends), "title": {"text": plain(label), "standoff": 14}}
-            | ({"type": "log", "dtick": "D2" if ends[1] - ends[0] < 3 else 1} if log else {})
-            for ends, label, log in (
-                (x_ends, style.x_label or LENGTH_AXIS, style.log_x),
-                (y_ends, style.y_label or unit, style.log_y),
-            )
+        return (
+            _axis(*x_ends, style.x_label or LENGTH_AXIS, style.log_x),
+            _axis(*y_ends, style.y_label or unit, style.log_y),
         )
-        return x_axis, y_axis
+
+    def drawn_marks(self, axis_number: str = "") -> tuple[list[dict], list[dict]]:
+        """The marks in view, as Plotly's shapes and annotations."""
+        shapes, labels = [], []
+        place = {"xref": f"x{axis_number}", "yref": f"y{axis_number} domain"}
+        for mark in self.marks:
+            if self.low < mark.length < self.high:
+                ends = {"x0": mark.length, "x1": mark.length, "y0": 0, "y1": 1}
+                look = {"color": mark.color, "width": 1.5, "dash": "dot"}
+                shapes.append({"type": "line", "line": look} | place | ends)
+                # On a log axis Plotly places a shape by its value, but a label by its logarithm.
+                x = math.log10(mark.length) if self.style.log_x else mark.length
+                text = {"text": mark.label, "showarrow": False, "font": {"size": 12}}
+                corner = {"x": x, "y": 1, "xanchor": "left", "yanchor": "top", "xshift": 2}
+                labels.append(text | place | corner | {"align": "left"})
+        return shapes, labels
 
     def figure(self, height: int = 400, **changes: object) -> go.Figure:
+        """This panel alone. `changes` are made to the layout."""
         x_axis, y_axis = self.axes()
-        layout: dict = {"height": height, "xaxis": x_axis, "yaxis": y_axis, "showlegend": True}
+        shapes, labels = self.drawn_marks()
         if self.clips_spike:
-            words = {
-                "text": "← the spike of short cells is cut off",
-                "showarrow": False,
-                "xanchor": "left",
-            }
-            place = {"xref": "paper", "yref": "paper", "x": 0.12, "y": 1, "yanchor": "top"}
-            layout["annotations"] = [words | place | {"font": {"size": 11}}]
-        return figure(self.traces, "", "", **(layout | _titled(self.style.title) | changes))
+            words = {"text": "← the spike of short cells is cut off", "font": {"size": 11}}
+            place = {"xref": "paper", "yref": "paper", "x": 0.12, "y": 1}
+            look = {"showarrow": False, "xanchor": "left", "yanchor": "top"}
+            labels.append(words | place | look)
+        layout: dict[str, Any] = {"height": height, "xaxis": x_axis, "yaxis": y_axis}
+        layout |= {"showlegend": True, "shapes": shapes, "annotations": labels}
+        if self.style.title:
+            layout |= {"title": heading(self.style.title), "margin": {"t": 80}}
+        return figure(self.traces, "", "", **(layout | changes))
 
 
-def _titled(title: str | None) -> dict:
-    if not title:
-        return {}
-    heading = {"text": plain(title), "x": 0.01, "y": 0.98, "yanchor": "top", "xanchor": "left"}
-    return {"title": heading, "margin": {"l": 10, "r": 10, "t": 80, "b": 10}}
+def _axis(low: float, high: float, label: str, is_log: bool) -> dict[str, Any]:
+    axis: dict[str, Any] = {"range": [low, high], "title": {"text": plain(label), "standoff": 8}}
+    if is_log:
+        axis |= {"type": "log", "dtick": "D2" if high - low < _FEW_DECADES else 1}
+    return axis
+
+
+def heading(title: str) -> dict[str, Any]:
+    """A user's title, in the top left corner of a figure."""
+    place = {"x": 0.01, "y": 1, "yanchor": "top", "xanchor": "left", "pad": {"t": 8}}
+    return {"text": plain(title)} | place

@@ -10,9 +10,18 @@ import plotly.graph_objects as go
 
 from fiberld_core.errors import SettingsError, finite_number, one_of, positive_number
 
-# From Okabe and Ito's palette, in tones that stand out on white and on near-black.
-SERIES = ("#2b8cd0", "#d98a00", "#009e73", "#cc79a7", "#d55e00", "#8a8f98")
-BLUE, ORANGE, GREEN, PURPLE, _, GREY = SERIES
+# A colour has one meaning in every figure. The tones stand out on white and on near-black, and
+# the first six follow Okabe and Ito's palette for readers who are colour-blind.
+BLUE = "#2b8cd0"  # fibers, and their mean length
+ORANGE = "#d98a00"  # fines
+GREEN = "#009e73"  # what the model gives for all cells
+PURPLE = "#cc79a7"  # a third group of cells
+RED = "#e0483c"  # a cut, or a caution
+GREY = "#8a8f98"  # measured data, and guide lines
+VIOLET = "#8b6fe0"  # something to compare with: start values, another model or optimizer
+BROWN = "#a67c52"  # the outline of the wood that was sampled
+# For the fibers of several fits or groups, so without the colours of other cells.
+SERIES = (BLUE, VIOLET, RED, BROWN, "#1aa7b8", "#8c9a1c")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 COLORS = {"fibers": BLUE, "fines": ORANGE, "third": PURPLE, "all": GREEN, "data": GREY}
 PART_LABELS = {
@@ -26,10 +35,16 @@ PART_LABELS = {
 }
 LENGTH_AXIS = "Length (mm)"
 MEAN_AXIS = "Mean fiber length in the tree (mm)"
+# In pixels. The toolbar stands upright in the right margin, where it covers nothing.
+TOOLBAR_MARGIN = 38
+
+Trace = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class PlotStyle:
+    """What a user may change of a plot of densities. None leaves the choice to the plot."""
+
     title: str | None = None
     x_label: str | None = None
     y_label: str | None = None
@@ -59,8 +74,9 @@ class PlotStyle:
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "PlotStyle":
+        """From keywords, with a clear error for one that does not exist."""
         for name in options:
-            one_of("A plot option", name, [own.name for own in fields(cls)])
+            one_of("A plot option", name, [option.name for option in fields(cls)])
         return cls(**options)
 
     def color(self, part: str) -> str:
@@ -78,7 +94,7 @@ def translucent(color: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def line(x: Any, y: Any, name: str, color: str, width: float = 2.5, dash: str = "solid") -> dict:
+def line(x: Any, y: Any, name: str, color: str, width: float = 2.5, dash: str = "solid") -> Trace:
     return {
         "type": "scatter",
         "mode": "lines",
@@ -90,7 +106,7 @@ def line(x: Any, y: Any, name: str, color: str, width: float = 2.5, dash: str = 
     }
 
 
-def guide(x: Any, y: Any, name: str = "") -> dict:
+def guide(x: Any, y: Any, name: str = "") -> Trace:
     """A line to compare with."""
     return line(x, y, name, GREY, 1.2, "dash") | {
         "showlegend": bool(name),
@@ -99,11 +115,10 @@ def guide(x: Any, y: Any, name: str = "") -> dict:
     }
 
 
-def figure(traces: list[dict], x_label: str, y_label: str, **layout: Any) -> go.Figure:
-    """`layout` may add to either axis."""
+def figure(traces: list[Trace], x_label: str, y_label: str, **layout: Any) -> go.Figure:
+    """A figure in the shared look. `layout` may add to either axis, and to the margin."""
     base = {
         "height": 400,
-        "margin": {"l": 10, "r": 10, "t": 40, "b": 10},
         "legend": {
             "orientation": "h",
             "x": 0,
@@ -111,11 +126,13 @@ def figure(traces: list[dict], x_label: str, y_label: str, **layout: Any) -> go.
             "yanchor": "bottom",
             "traceorder": "normal",
         },
+        "modebar": {"orientation": "v"},
         "template": "none",
         # A swipe scrolls the page; zooming is in the toolbar.
         "dragmode": False,
     }
+    layout["margin"] = {"l": 10, "r": TOOLBAR_MARGIN, "t": 40, "b": 10} | layout.get("margin", {})
     for axis, label in (("xaxis", x_label), ("yaxis", y_label)):
-        own = {"title": {"text": label, "standoff": 14}, "automargin": True, "zeroline": False}
-        layout[axis] = own | layout.get(axis, {})
+        usual = {"title": {"text": label, "standoff": 14}, "automargin": True, "zeroline": False}
+        layout[axis] = usual | layout.get(axis, {})
     return go.Figure(traces, base | layout)

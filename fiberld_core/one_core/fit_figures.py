@@ -1,27 +1,34 @@
 """Figures of one core: its histogram, and its fitted curves on the three scales."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from fiberld_core.data.observations import Observations
-from fiberld_core.drawing.curves import bands, curves, own_curves, reach
+from fiberld_core.drawing.curves import bands, curves, reach, separate_curves, uncut_fiber_mean
+from fiberld_core.drawing.grid import grid_figure
 from fiberld_core.drawing.histogram import bulk_end, histogram
-from fiberld_core.drawing.panel import Panel
-from fiberld_core.drawing.style import DASHES, PART_LABELS, PURPLE, SERIES, PlotStyle, plain
+from fiberld_core.drawing.panel import Mark, Panel
+from fiberld_core.drawing.scales import SCALE_STEPS, scales_figure
+from fiberld_core.drawing.style import DASHES, PART_LABELS, SERIES, VIOLET, PlotStyle, plain
 from fiberld_core.errors import SettingsError, one_of
 from fiberld_core.estimation.preparation import Prepared
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.solution import objective_for, start_point
 from fiberld_core.model.scales import SCALES, Distribution
 from fiberld_core.results.result import Result, distribution_of, observations_of
-from fiberld_core.results.wording import SCALE_WORDS
+from fiberld_core.results.wording import SCALE_WORDS, millimetres
 
-_SELECTIONS = {2: "fibers", 3: "fines"}
+HOW_TO_READ = (
+    "Judge the fit on the core scale. On the other two, the gap between bars and curve is the "
+    "correction."
+)
+# The numbers by which the R package selects the plot of one kind of cell.
+_SELECTED_PARTS = {2: "fibers", 3: "fines"}
+_PAPER_PANEL_HEIGHT = 300
 
 
 def _data_panel(
@@ -34,69 +41,80 @@ def _data_panel(
 
 
 def data_figure(rows: Observations, step: float | None) -> go.Figure:
-    return _data_panel(rows, step, PlotStyle()).figure(
-        300, showlegend=False, margin={"t": 10, "b": 10}
-    )
+    """The histogram alone. `step` is the instrument's rounding step."""
+    return _data_panel(rows, step, PlotStyle()).figure(300, showlegend=False, margin={"t": 10})
 
 
-def _fit_panel(fit: Result, scale: str, style: PlotStyle) -> Panel:
-    end = 0.0 if scale == "core" else reach(distribution_of(fit))
-    return _data_panel(observations_of(fit), fit.instrument.even_step, style, end, scale != "core")
-
-
-def _scale_panel(fit: Result, scale: str, style: PlotStyle) -> Panel:
-    panel, distribution = _fit_panel(fit, scale, style), distribution_of(fit)
-    covariance, lengths = fit.internals.covariance, panel.lengths
-    around = bands(distribution, covariance, lengths, scale, own=False) if style.band else None
-    panel.add_parts(curves(distribution, lengths, scale), around)
+def _scale_panel(
+    fit: Result, rows: Observations, scale: str, style: PlotStyle, end: float = 0.0
+) -> Panel:
+    panel = _data_panel(rows, fit.instrument.even_step, style, end, faint=scale != "core")
+    distribution, covariance = distribution_of(fit), fit.internals.covariance
+    around = bands(distribution, covariance, panel.lengths, scale) if style.band else {}
+    if scale != "core":
+        # There it would only blur the bands of the parts.
+        around.pop("all", None)
+    panel.add_parts(curves(distribution, panel.lengths, scale), around)
     return panel
 
 
-def scale_figure(fit: Result, scale: str, style: PlotStyle) -> go.Figure:
-    return _scale_panel(fit, scale, style).figure()
+def _mean_marks(fit: Result, scale: str, style: PlotStyle) -> list[Mark]:
+    """The mean that belongs to a scale. Those of a failed fit are not to be read."""
+    if scale == "core":
+        return [Mark(fit.raw.mean, f"raw mean<br>{millimetres(fit.raw.mean)}", style.color("data"))]
+    mean = fit.tree["fiber_mean"].estimate
+    if fit.status == "failed" or mean is None:
+        return []
+    if scale == "uncut.core":
+        mean = uncut_fiber_mean(distribution_of(fit))
+    return [Mark(mean, f"fiber mean<br>{millimetres(mean)}", style.color("fibers"))]
 
 
-def add_scales(panel: Panel, distribution: Distribution) -> None:
-    """All cells, on the three scales."""
-    colors = [panel.style.color(name) for name in ("fibers", "fines", "all")]
-    for scale, color, dash in zip(SCALES, colors, DASHES, strict=False):
-        found = curves(distribution, panel.lengths, scale)
-        own = found.get("all", found["fibers"])
-        panel.add_curve(own, SCALE_WORDS[scale].label, color, dash, matters=len(found) == 1)
+@np.errstate(all="ignore")
+def _add_start_curve(panel: Panel, rows: Observations, settings: Settings) -> None:
+    """Parameters without a start value take the one that the search would give them."""
+    objective = objective_for(rows, settings)
+    theta = objective.coordinates.theta(start_point(objective, settings))
+    start = Distribution(settings.population, theta, settings.measurement, rows.min_length)
+    density = np.nan_to_num(start.density(panel.lengths, "core"), posinf=0.0)
+    panel.add_overlay(density, "Start values", VIOLET, "dot")
 
 
-def overlay_figure(fit: Result, style: PlotStyle) -> go.Figure:
-    panel = _fit_panel(fit, "tree", style)
-    add_scales(panel, distribution_of(fit))
-    return panel.figure()
+def fit_figure(
+    fit: Result, style: PlotStyle, scales: Sequence[str] = (*SCALE_STEPS,), stacked: bool = False
+) -> go.Figure:
+    """The fit on these scales, each with its mean. Start values add their curve to the core's."""
+    rows, panels = observations_of(fit), {}
+    end = 0.0 if list(scales) == ["core"] else reach(distribution_of(fit))
+    for scale in scales:
+        panels[scale] = _scale_panel(fit, rows, scale, style, end)
+        panels[scale].marks += _mean_marks(fit, scale, style)
+    if fit.settings.start and "core" in panels:
+        _add_start_curve(panels["core"], rows, fit.settings)
+    return scales_figure(panels, stacked)
+
+
+def unfitted_figure(
+    prepared: Prepared, settings: Settings, style: PlotStyle, stacked: bool = False
+) -> go.Figure:
+    """What can be drawn before there is a fit: the histogram, and the curve of any start values."""
+    rows, step = prepared.observations, prepared.instrument.even_step
+    panels = {scale: _data_panel(rows, step, style, faint=scale != "core") for scale in SCALE_STEPS}
+    if settings.start:
+        _add_start_curve(panels["core"], rows, settings)
+    return scales_figure(panels, stacked)
 
 
 def fibers_figure(fits: Mapping[str, Result], height: int = 400) -> go.Figure:
     """The fibers in the tree, by several fits."""
-    fitted = {name: distribution_of(fit) for name, fit in fits.items()}
+    distributions = {name: distribution_of(fit) for name, fit in fits.items()}
     style = PlotStyle(x_label="Fiber length in the tree (mm)")
-    panel = Panel(style, max(map(reach, fitted.values())))
-    for index, (name, distribution) in enumerate(fitted.items()):
-        values = own_curves(distribution, panel.lengths, "tree")["fibers"]
-        look = SERIES[index % len(SERIES)], DASHES[index % len(DASHES)]
-        panel.add_curve(values, plain(name), *look, matters=True)
+    panel = Panel(style, max(map(reach, distributions.values())))
+    for index, (name, distribution) in enumerate(distributions.items()):
+        density = separate_curves(distribution, panel.lengths, "tree")["fibers"]
+        color, dash = SERIES[index % len(SERIES)], DASHES[index % len(DASHES)]
+        panel.add_curve(density, plain(name), color, dash)
     return panel.figure(height)
-
-
-@np.errstate(all="ignore")
-def start_figure(prepared: Prepared, settings: Settings, fit: Result | None) -> go.Figure:
-    """The curve that the start values give, beside the fit if there is one."""
-    rows, style = prepared.observations, PlotStyle()
-    objective = objective_for(rows, settings)
-    theta = objective.coordinates.theta(start_point(objective, settings))
-    start = Distribution(settings.population, theta, settings.measurement, rows.min_length)
-    panel = _data_panel(rows, prepared.instrument.even_step, style)
-    if fit:
-        fitted = distribution_of(fit).density(panel.lengths, "core")
-        panel.add_curve(fitted, "Fitted", style.color("all"))
-    values = np.nan_to_num(start.density(panel.lengths, "core"), posinf=0.0)
-    panel.add_curve(values, "Start values", PURPLE, "dash")
-    return panel.figure(300)
 
 
 def _part_panel(fit: Result, part: str, scale: str, style: PlotStyle) -> Panel:
@@ -104,15 +122,16 @@ def _part_panel(fit: Result, part: str, scale: str, style: PlotStyle) -> Panel:
     panel = Panel(style, reach(distribution, part))
     around = {}
     if style.band:
-        around = bands(distribution, fit.internals.covariance, panel.lengths, scale, own=True)
-    values = own_curves(distribution, panel.lengths, scale)[part]
-    panel.add_parts({part: values}, {key: band for key, band in around.items() if key == part})
+        around = bands(distribution, fit.internals.covariance, panel.lengths, scale, separate=True)
+    density = separate_curves(distribution, panel.lengths, scale)[part]
+    panel.add_parts({part: density}, {part: around[part]} if part in around else {})
     return panel
 
 
 def paper_figure(
     fit: Result, select: int | None, density_scale: str, options: Mapping[str, Any]
 ) -> go.Figure:
+    """The plots of the R package, which `Fit.plot` gives."""
     spelled = str(density_scale).replace("_", ".").replace("-", ".")
     scale, style = one_of("density_scale", spelled, SCALES), PlotStyle.of(options)
     has_fines = fit.settings.population.has_fines(fit.internals.theta)
@@ -124,28 +143,14 @@ def paper_figure(
         )
     panels = {}
     for number in available if select is None else [select]:
-        if part := _SELECTIONS.get(number):
+        if part := _SELECTED_PARTS.get(number):
             title = f"{PART_LABELS[part]}, {SCALE_WORDS[scale].label.lower()} scale"
             panels[title] = _part_panel(fit, part, scale, style)
         else:
-            panels["Data and fit, core scale"] = _scale_panel(fit, "core", style)
+            rows = observations_of(fit)
+            panels["Data and fit, core scale"] = _scale_panel(fit, rows, "core", style)
     if select is None:
-        return _stacked(panels, style.title)
+        return grid_figure(panels, 1, _PAPER_PANEL_HEIGHT * len(panels))
     ((title, panel),) = panels.items()
     panel.style = replace(style, title=style.title or title)
     return panel.figure()
-
-
-def _stacked(panels: Mapping[str, Panel], title: str | None) -> go.Figure:
-    rows = len(panels)
-    grid = make_subplots(rows, 1, subplot_titles=list(panels), vertical_spacing=0.36 / rows)
-    named = set()
-    for index, panel in enumerate(panels.values()):
-        place = {"row": index + 1, "col": 1}
-        for trace in panel.traces:
-            listed = trace["name"] not in named and trace.get("showlegend", True)
-            grid.add_trace(trace | {"showlegend": listed, "legendgroup": trace["name"]}, **place)
-            named |= {trace["name"]} if listed else set()
-        x_axis, y_axis = panel.axes()
-        grid.update_xaxes(x_axis, **place).update_yaxes(y_axis, **place)
-    return grid.update_layout(height=300 * rows, template="plotly_white", title=plain(title or ""))

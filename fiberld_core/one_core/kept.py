@@ -20,6 +20,10 @@ TERMS = (
     "A lower AIC is better, and a gap under 2 means little. It is left out for a fit that saw "
     "other cells, or another instrument, than the first."
 )
+# A fit with more freedom cannot be worse. Beyond this, in twice the log-likelihood, its search
+# has stopped short.
+_SEARCH_TOLERANCE = 0.1
+_SIGNIFICANCE = 0.05
 
 
 def _described(fit: Result) -> dict[str, str]:
@@ -27,18 +31,20 @@ def _described(fit: Result) -> dict[str, str]:
 
 
 def differences(fits: Sequence[Result]) -> list[str]:
+    """For each fit, its settings in words, as far as the fits differ in them."""
     described = list(map(_described, fits))
-    items = dict.fromkeys(item for own in described for item in own)
-    differing = [item for item in items if len({own.get(item) for own in described}) > 1]
+    items = dict.fromkeys(item for words in described for item in words)
+    differing = [item for item in items if len({words.get(item) for words in described}) > 1]
     return [
-        "; ".join(f"{item}: {own.get(item, 'none')}" for item in differing or ["Model"])
-        for own in described
+        "; ".join(f"{item}: {words.get(item, 'none')}" for item in differing or ["Model"])
+        for words in described
     ]
 
 
 def _same_cells(fit: Result, other: Result) -> bool:
-    piles = {own.settings.measurement.pile for own in (fit, other)}
-    return (fit.n, fit.instrument) == (other.n, other.instrument) and len(piles) == 1
+    """Whether two likelihoods are of the same observations, and can be compared."""
+    same_classes = fit.settings.measurement.pile == other.settings.measurement.pile
+    return (fit.n, fit.instrument) == (other.n, other.instrument) and same_classes
 
 
 def kept_table(fits: Sequence[Result]) -> pd.DataFrame:
@@ -71,6 +77,7 @@ def _only_fixes(narrow: Result, wide: Result) -> bool:
 
 
 def ratio_tests(fits: Sequence[Result]) -> list[str]:
+    """A likelihood-ratio test in words, for each fit that only fixes parameters of another."""
     found = []
     for (one, narrow), (two, wide) in permutations(zip(ascii_uppercase, fits, strict=False), 2):
         if not _only_fixes(narrow, wide):
@@ -78,12 +85,12 @@ def ratio_tests(fits: Sequence[Result]) -> list[str]:
         names = [name for name in narrow.settings.fixed if name not in wide.settings.fixed]
         freedom = max(free_parameters(wide) - free_parameters(narrow), len(names))
         statistic, start = 2 * (wide.loglik - narrow.loglik), f"{one} against {two}: "
-        if statistic < -0.1:
+        if statistic < -_SEARCH_TOLERANCE:
             found.append(f"{start}no test, as {two} has not reached its best fit.")
             continue
         p = float(chdtrc(freedom, max(statistic, 0.0)))
-        verdict = "speak against" if p < 0.05 else "do not speak against"
-        edge = " At a share of 0, p is only rough." * (narrow.settings.fixed.get("eps") == 0)
+        verdict = "speak against" if p < _SIGNIFICANCE else "do not speak against"
+        edge = " At a share of 0, p is only rough." if narrow.settings.fixed.get("eps") == 0 else ""
         found.append(
             f"{start}the data {verdict} fixing {', '.join(names)} (likelihood-ratio test, "
             f"χ² = {max(statistic, 0):.2f}, {freedom} df, p {p_value_text(p)}).{edge}"

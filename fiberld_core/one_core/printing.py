@@ -11,7 +11,7 @@ _WIDTH = 88
 
 
 def _verdict(fit: Result) -> list[str]:
-    others = [f"Alternative {dict(own.settings)}: {own.message}" for own in fit.alternatives]
+    others = [f"Alternative {dict(other.settings)}: {other.message}" for other in fit.alternatives]
     notes = (
         textwrap.fill(text, _WIDTH, initial_indent="- ", subsequent_indent="  ")
         for text in [*map(str, fit.notes), *others]
@@ -24,8 +24,9 @@ def _likelihood(fit: Result) -> str:
 
 
 def short_form(fit: Result) -> str:
+    """What `print(fit)` shows."""
     settings = fit.settings
-    values = "  ".join(f"{name} {number(own.estimate)}" for name, own in fit.params.items())
+    values = "  ".join(f"{name} {number(value.estimate)}" for name, value in fit.params.items())
     lines = [
         settings.measurement.label,
         f"Model: {settings.population.family.label}",
@@ -43,9 +44,9 @@ def _table(title: str, rows: Mapping[str, Estimate]) -> list[str]:
     body = [
         line(
             f"  {label}",
-            *(number(cell, 5) for cell in (own.estimate, own.se, own.lower, own.upper)),
+            *(number(cell, 5) for cell in (row.estimate, row.se, row.lower, row.upper)),
         )
-        for label, own in rows.items()
+        for label, row in rows.items()
     ]
     return ["", line(title, "Estimate", "Std. error", "95 % from", "to"), *body]
 
@@ -55,10 +56,11 @@ def _with_unit(label: str, unit: str) -> str:
 
 
 def summary(fit: Result) -> str:
+    """The settings, every estimate with its interval, and the verdict."""
     lines = [f"{label}: {text}" for label, text in describe(fit.settings).items()]
     lines += [f"Instrument: {instrument_text(fit.instrument)}", "", answer(fit)]
     lines += _table("Model parameters", fit.params)
-    tree = {_with_unit(*STATISTICS[name]): own for name, own in fit.tree.items()}
+    tree = {_with_unit(*STATISTICS[name]): value for name, value in fit.tree.items()}
     lines += _table("In the standing tree", tree)
     lines += ["", "As measured, without any correction"]
     for name, words in RAW_FIGURES.items():

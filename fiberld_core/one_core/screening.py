@@ -13,6 +13,14 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading.account import Account, Reason, account_of
 from fiberld_core.reading.cores import Core
 
+# Lengths beyond the core's size are left out as slips while they are few, by number or by share.
+# More of them, or a quarter of a small file, mean that the size or the unit is wrong.
+_FEW_TOO_LONG, _FEW_TOO_LONG_SHARE, _MOST_TOO_LONG_SHARE = 5, 0.02, 0.25
+# In mm. No wood has fibers this short, so the lengths are in another unit.
+_TOO_SHORT_FOR_FIBERS = 0.04
+# In mm. A length under this is a 0 with a rounding error.
+_ZERO = 1e-12
+
 
 @dataclass(frozen=True, eq=False)
 class Screened:
@@ -34,6 +42,7 @@ def _zeros_are_rounded(values: Array, step: float | None, settings: Settings) ->
 
 
 def screen(core: Core, settings: Settings) -> Screened:
+    """The usable lengths. Raises where so many are unusable that the rest would mislead."""
     if core.problem:
         raise DataError(core.problem)
     measurement, reasons, values = settings.measurement, core.reasons.copy(), core.values
@@ -46,26 +55,28 @@ def screen(core: Core, settings: Settings) -> Screened:
         step = resolution_of(values[usable & (values < 2 * measurement.longest)], settings)
         beyond = usable & too_long(values, measurement, step)
         keep_zeros = _zeros_are_rounded(values[usable], step, settings)
-        reasons[usable & (values < 0 if keep_zeros else values < 1e-12)] = Reason.NOT_POSITIVE
+        reasons[usable & (values < 0 if keep_zeros else values < _ZERO)] = Reason.NOT_POSITIVE
     reasons[beyond] = Reason.TOO_LONG
     over, total = cells[beyond].sum(), cells.sum()
-    if over > 0.25 * total or over > max(5, 0.02 * total):
+    if over > min(_MOST_TOO_LONG_SHARE * total, max(_FEW_TOO_LONG, _FEW_TOO_LONG_SHARE * total)):
         raise DataError(
             f"{over:,.0f} of {total:,.0f} lengths are not under {measurement.section.limit_words}, "
-            "so the unit or the core's size is wrong. Correct it; what is left "
-            "would give a wrong answer, and is not fitted."
+            "so the unit or the core's size is wrong. Correct it: a fit of the other lengths "
+            "alone would give a wrong answer."
         )
     screened = screened_with(
         core, core.reasons if np.array_equal(reasons, core.reasons) else reasons
     )
-    if not core.edges and np.quantile(values[reasons == Reason.USED], 0.99) < 0.04:
+    if not core.edges and np.quantile(values[reasons == Reason.USED], 0.99) < _TOO_SHORT_FOR_FIBERS:
         raise DataError(
-            "Nearly all lengths are under 0.04 mm, too short for fibers. Check the unit."
+            f"Nearly all lengths are under {_TOO_SHORT_FOR_FIBERS:g} mm, too short for fibers. "
+            "Check the unit."
         )
     return screened
 
 
 def screened_with(core: Core, reasons: Indices) -> Screened:
+    """The usable lengths, given the reason why each row is used or left out."""
     used = reasons == Reason.USED
     remarks = core.remarks
     if not core.edges and (zeros := np.count_nonzero(used & (core.values == 0))):
@@ -76,7 +87,7 @@ def screened_with(core: Core, reasons: Indices) -> Screened:
         raise DataError(
             f"There are no usable lengths{f' ({why})' if why else ''}. Check the column."
         )
-    # A trial holds thousands of samples, so an unbroken run of lengths is not copied.
+    # A trial holds thousands of cores, so an unbroken run of lengths is not copied.
     run = slice(used.argmax(), used.argmax() + account.used)
     values = core.values[run] if used[run].all() else core.values[used]
     if core.edges:

@@ -24,6 +24,7 @@ ESTIMATE_COLUMNS = ["Estimate", "Standard error", "95 % from", "95 % to"]
 
 
 def estimate_table(heads: Mapping[str, list], estimates: list[Estimate]) -> pd.DataFrame:
+    """A row for each estimate, after the columns in `heads` that say what it is."""
     numbers = pd.DataFrame(map(astuple, estimates), columns=ESTIMATE_COLUMNS, dtype=float)
     return pd.concat([pd.DataFrame(heads), numbers], axis=1)
 
@@ -49,6 +50,7 @@ def raw_table(raw: RawFigures) -> pd.DataFrame:
 
 
 def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """Every table of estimates, by its title."""
     fit = analysis.fit
     tables = {
         "In the standing tree": tree_table(fit.tree),
@@ -75,6 +77,7 @@ def summary_table(analysis: Analysis) -> pd.DataFrame:
 
 
 def curve_table(fit: Result) -> pd.DataFrame:
+    """The fitted densities on the three scales, at every 0.01 mm."""
     distribution = distribution_of(fit)
     end = max(reach(distribution), distribution.measurement.longest)
     lengths = np.arange(1, int(100 * end) + 1) / 100
@@ -107,13 +110,14 @@ def settings_facts(fit: Result) -> list[tuple[str, str]]:
 
 
 def core_workbook(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    """The sheets of one core's Excel workbook."""
     fit = analysis.fit
     about = [
         ("Core", analysis.core.name),
         ("Answer", wording.answer(fit)),
         ("Verdict", wording.VERDICTS[fit.status]),
         *(("Note", str(note)) for note in fit.notes),
-        *(("Alternative", own.message) for own in fit.alternatives),
+        *(("Alternative", other.message) for other in fit.alternatives),
         *(("Data", sentence) for sentence in analysis.screened.account.sentences()),
         *settings_facts(fit),
         ("Software", wording.SOFTWARE),
@@ -125,10 +129,11 @@ def core_workbook(analysis: Analysis) -> dict[str, pd.DataFrame]:
 
 
 def what_if_table(fit: Result) -> pd.DataFrame:
-    own = fit.tree["fiber_mean"].estimate or np.nan
-    rows = [("As fitted", wording.millimetres(own), "")]
+    """The mean under assumptions that the lengths cannot test."""
+    fitted = fit.tree["fiber_mean"].estimate or np.nan
+    rows = [("As fitted", wording.millimetres(fitted), "")]
     for other in what_if(fit):
-        change = "" if other.mean is None else f"{100 * (other.mean / own - 1):+.1f} %"
+        change = "" if other.mean is None else f"{100 * (other.mean / fitted - 1):+.1f} %"
         mean = "ruled out by the lengths" if other.mean is None else wording.millimetres(other.mean)
         rows.append((other.assumption, mean, change.replace("-", "−")))
     return pd.DataFrame(rows, columns=["If the truth were", "Mean fiber length", "Change"])
@@ -140,6 +145,8 @@ def breakage_table(found: Breakage) -> pd.DataFrame:
 
 
 def comparison_table(comparison: Comparison) -> pd.DataFrame:
+    """A column for each model."""
+
     def column(fit: Result) -> dict[str, str]:
         mean, test = fit.tree["fiber_mean"], fit.goodness
         cells = {

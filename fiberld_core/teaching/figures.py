@@ -1,149 +1,181 @@
-"""The virtual borer, the four populations, and the density explorer."""
+"""The virtual borer, the four populations, the means of the guided path, and the explorer."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from fiberld_core.arrays import Array
+from fiberld_core.arrays import Array, Mask
 from fiberld_core.drawing.curves import curves, reach
+from fiberld_core.drawing.grid import grid_figure
 from fiberld_core.drawing.histogram import Histogram
-from fiberld_core.drawing.panel import Panel
+from fiberld_core.drawing.panel import Mark, Panel
+from fiberld_core.drawing.scales import SCALE_STEPS, scales_figure
 from fiberld_core.drawing.section import outline
 from fiberld_core.drawing.style import (
     BLUE,
+    BROWN,
     GREEN,
     GREY,
     ORANGE,
-    PURPLE,
+    RED,
     PlotStyle,
+    Trace,
     figure,
-    guide,
     translucent,
 )
-from fiberld_core.model.borer import FATES, Cells
+from fiberld_core.model.borer import Cells
 from fiberld_core.model.scales import Distribution
-from fiberld_core.one_core.fit_figures import add_scales
-from fiberld_core.teaching.lesson import Lesson, Stage
+from fiberld_core.teaching.lesson import MEAN_LABELS, Effect, Lesson, Stage
 
-_FATE_COLORS = (GREY, BLUE, ORANGE, PURPLE)
 _BINS = 45
-_TRUTH_LINE = {"color": BLUE, "width": 2, "dash": "dash"}
-_STILL = {"automargin": False, "fixedrange": True, "zeroline": False}
-_FRAME: dict = {"height": 470, "margin": {"l": 52, "r": 6, "t": 48, "b": 50, "autoexpand": False}}
+_HEIGHT = 470
+TRUE_MEAN, FITTED_MEAN = "Fibers in the tree: the truth", "Fibers in the tree, by the fit"
 
 
-def _segments(across: Array, bottom: Array, top: Array, color: str, width: float) -> dict:
+def _upright_lines(
+    name: str, across: Array, bottom: Array, top: Array, color: str, width: float
+) -> Trace:
     gaps = np.full(len(across), np.nan)
     return {
         "type": "scatter",
         "mode": "lines",
+        "name": name,
         "x": np.column_stack([across, across, gaps]).ravel(),
         "y": np.column_stack([bottom, top, gaps]).ravel(),
         "line": {"color": color, "width": width},
         "hoverinfo": "skip",
-        "showlegend": False,
     }
 
 
-def _cell_traces(cells: Cells) -> list[dict]:
-    """Whole cells are pale, and what the core takes of them is strong."""
+def _symbols(name: str, x: Array, y: Array, marker: Mapping[str, Any]) -> Trace:
+    trace = {"type": "scatter", "mode": "markers", "name": name, "hoverinfo": "skip"}
+    return trace | {"x": x, "y": y, "marker": marker}
+
+
+def _cell_traces(cells: Cells, effect: Effect) -> list[Trace]:
+    """The cells with the effects up to this one. What is measured is strong, and the rest pale."""
     bottom, top = cells.middle - cells.length / 2, cells.middle + cells.length / 2
-    traces = []
-    for fate, (name, color) in enumerate(zip(FATES, _FATE_COLORS, strict=True)):
-        own, pale = cells.fate == fate, translucent(color, 0.35)
-        across, half = cells.across[own], cells.half_height[own]
-        whole = _segments(across, bottom[own], top[own], pale, 2)
-        listed = {"name": name.capitalize(), "showlegend": True}
-        traces.append(whole if fate else whole | listed)
-        if fate:
-            ends = np.maximum(bottom[own], -half), np.minimum(top[own], half)
-            traces.append(_segments(across, *ends, color, 3) | listed)
-    fines = cells.is_fine
-    colors = [_FATE_COLORS[fate] for fate in cells.fate[fines]]
-    rings = {"symbol": "circle-open", "size": 9, "color": colors, "line": {"width": 1.3}}
-    places = {"x": cells.across[fines], "y": cells.middle[fines], "hoverinfo": "skip"}
-    return [
-        *traces,
-        {"type": "scatter", "mode": "markers", "name": "Fine", "marker": rings} | places,
+    touched = cells.fate > 0
+    fibers = touched & ~cells.is_fine
+
+    def whole(name: str, chosen: Mask, color: str, width: float) -> Trace:
+        return _upright_lines(name, cells.across[chosen], bottom[chosen], top[chosen], color, width)
+
+    missed = ~touched if effect == "fines" else ~touched & ~cells.is_fine
+    traces = [whole("Missed", missed, translucent(GREY, 0.4), 2)]
+    if effect == "length bias":
+        return [*traces, whole("Touched by the core", fibers, BLUE, 3)]
+
+    across, edge = cells.across[fibers], cells.half_height[fibers]
+    inside = np.maximum(bottom[fibers], -edge), np.minimum(top[fibers], edge)
+    cut_below, cut_above = bottom[fibers] < -edge, top[fibers] > edge
+    cuts = np.r_[across[cut_below], across[cut_above]], np.r_[-edge[cut_below], edge[cut_above]]
+    traces += [
+        whole("Lost", fibers, translucent(BLUE, 0.3), 2),
+        _upright_lines("Fiber", across, *inside, BLUE, 3),
+        _symbols("Cut", *cuts, {"symbol": "x-thin-open", "size": 7, "color": RED}),
     ]
+    if effect == "fines":
+        fines = touched & cells.is_fine
+        ring = {"symbol": "circle-open", "size": 9, "color": ORANGE, "line": {"width": 1.5}}
+        traces.append(whole("Fine", fines, ORANGE, 3) | {"showlegend": False})
+        traces.append(_symbols("Fine", cells.across[fines], cells.middle[fines], ring))
+    return traces
 
 
-def borer_figure(lesson: Lesson) -> go.Figure:
-    extent, corners = [-lesson.view, lesson.view], outline(lesson.section, lesson.view)
+def borer_figure(lesson: Lesson, effect: Effect = "fines", height: int = _HEIGHT) -> go.Figure:
+    """The core among the standing cells, seen end on, with the effects up to `effect`."""
+    corners = outline(lesson.section, lesson.view)
     path = "L".join(f"{x:.4f},{y:.4f}" for x, y in zip(*corners, strict=True))
-    look = {"line": {"color": GREEN, "width": 2.5}, "fillcolor": translucent(GREEN, 0.06)}
-    axis = {"range": extent, "showgrid": False, "constrain": "domain"} | _STILL
+    look = {"line": {"color": BROWN, "width": 2.5}, "fillcolor": translucent(BROWN, 0.1)}
+    axis = {"range": [-lesson.view, lesson.view], "showgrid": False, "constrain": "domain"}
+    axis |= {"automargin": False, "fixedrange": True}
     return figure(
-        _cell_traces(lesson.scene),
+        _cell_traces(lesson.scene, effect),
         "Across the stem (mm)",
         "Along the stem (mm)",
-        **_FRAME,
-        shapes=[{"type": "path", "path": f"M{path}Z"} | look],
+        height=height,
+        margin={"l": 52, "t": 48, "b": 50, "autoexpand": False},
+        shapes=[{"type": "path", "path": f"M{path}Z", "layer": "below"} | look],
         xaxis=axis,
         yaxis=axis | {"scaleanchor": "x"},
     )
 
 
-def _stage_panel(stage: Stage, end: float) -> Panel:
-    panel = Panel(PlotStyle(line_width=2), end)
-    edges = np.linspace(0, end, _BINS + 1)
+def _stage_panel(stage: Stage, lesson: Lesson) -> Panel:
+    panel = Panel(PlotStyle(line_width=2), lesson.longest_shown)
+    edges = np.linspace(0, lesson.longest_shown, _BINS + 1)
     counts = np.histogram(stage.lengths, edges)[0].astype(float)
     panel.add_histogram(Histogram(edges, counts, max(len(stage.lengths), 1)))
-    found = curves(stage.distribution, panel.lengths, stage.scale)
-    panel.add_curve(found.get("all", found["fibers"]), "Formula", GREEN, matters=len(found) == 1)
+    parts = curves(stage.distribution, panel.lengths, stage.scale)
+    if "all" in parts:
+        panel.add_curve(parts["all"], "Formula", GREEN, has_spike=True)
+    else:
+        panel.add_curve(parts["fibers"], "Formula", BLUE)
+    truth = lesson.wood.fiber_mean
+    panel.marks.append(Mark(truth, f"true fiber <br>mean {truth:.2f}", BLUE))
     return panel
 
 
-def populations_figure(lesson: Lesson) -> go.Figure:
-    """One figure with fixed margins, which a browser redraws far faster than four."""
-    traces, titles, axes, truth = [], [], {}, lesson.wood.fiber_mean
-    for index, stage in enumerate(lesson.stages()):
-        panel, row, column = _stage_panel(stage, lesson.longest_shown), index // 2, index % 2
-        number = str(index + 1) if index else ""
-        height = panel.axes()[1]["range"]
-        panel.traces.append(guide([truth, truth], height) | {"line": _TRUTH_LINE})
-        traces += [trace | {"xaxis": f"x{number}", "yaxis": f"y{number}"} for trace in panel.traces]
-        left, top = 0.55 * column, 1 - 0.59 * row
-        x_axis, y_axis = (axis | _STILL for axis in panel.axes())
-        axes[f"xaxis{number}"] = x_axis | {"domain": [left, left + 0.45], "anchor": f"y{number}"}
-        axes[f"yaxis{number}"] = y_axis | {"domain": [top - 0.41, top], "anchor": f"x{number}"}
-        axes[f"xaxis{number}"] |= {} if row else {"title": None}
-        axes[f"yaxis{number}"] |= {"title": None} if column else {}
-        cells = "with fines" if stage.distribution.population.mixed else "fibers only"
-        mean = f"mean {stage.lengths.mean():.2f} mm, {cells}" if len(stage.lengths) else "none"
-        at = {"x": truth, "y": height[1], "xref": f"x{number}", "yref": f"y{number}"}
-        look = {"xanchor": "left", "yanchor": "top", "showarrow": False, "align": "left"}
-        look |= {"xshift": 10, "font_size": 11}
-        titles.append({"text": f"true fiber <br>mean {truth:.2f}"} | at | look)
-        place = {"x": left + 0.225, "y": top, "xref": "paper", "yref": "paper"}
-        anchors = {"xanchor": "center", "yanchor": "bottom", "showarrow": False, "font_size": 12}
-        titles.append({"text": f"<b>{stage.title}</b><br>{mean}"} | place | anchors)
-    return figure(traces, "", "", annotations=titles, showlegend=False, **_FRAME, **axes)
+def _stage_title(stage: Stage) -> str:
+    cells = "with fines" if stage.distribution.population.mixed else "fibers only"
+    mean = f"mean {stage.lengths.mean():.2f} mm, {cells}" if len(stage.lengths) else "none"
+    return f"<b>{stage.title}</b><br>{mean}"
 
 
-def means_figure(truth: float, means: Mapping[str, float]) -> go.Figure:
-    values = {"Truth": truth, **means}
-    colors = [GREEN, *(BLUE if name == "Corrected" else ORANGE for name in means)]
-    bars = {
+def populations_figure(lesson: Lesson, stacked: bool = False) -> go.Figure:
+    """The four populations, as simulated and by formula: two by two, or `stacked` for a phone."""
+    panels = {_stage_title(stage): _stage_panel(stage, lesson) for stage in lesson.stages()}
+    columns, height = (1, 2 * _HEIGHT) if stacked else (2, _HEIGHT)
+    return grid_figure(panels, columns, height, legend_lines=0)
+
+
+def means_figure(truth: float, means: Mapping[Effect, float], fitted: float | None) -> go.Figure:
+    """Bars of the true mean, of the plain averages so far, and of the fit's answer if given."""
+    bars = {TRUE_MEAN: (truth, BLUE)}
+    bars |= {MEAN_LABELS[effect]: (mean, GREY) for effect, mean in means.items()}
+    if fitted is not None:
+        bars[FITTED_MEAN] = (fitted, BLUE)
+    lengths, colors = zip(*bars.values(), strict=True)
+    places = list(range(len(bars)))
+    trace = {
         "type": "bar",
         "orientation": "h",
-        "y": list(values),
-        "x": list(values.values()),
-        "text": [f"{value:.2f} mm" for value in values.values()],
-        "textposition": "inside",
-        "insidetextanchor": "start",
-        "textfont": {"color": "#000", "size": 14},
+        "y": places,
+        "x": lengths,
         "marker": {"color": colors},
-        "width": 0.7,
+        "width": 0.4,
         "hoverinfo": "skip",
     }
-    level = guide([truth, truth], ["Truth", list(values)[-1]])
-    layout = {"height": 260, "showlegend": False, "yaxis": {"range": [4.5, -0.5]}}
-    return figure([bars, level], "Mean length (mm)", "", **layout)
+    # Above the bars, where a long label has room on a phone too.
+    look = {"x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    labels = [
+        {"text": f"<b>{length:.2f} mm</b>  {label}", "y": place - 0.18} | look
+        for place, label, length in zip(places, bars, lengths, strict=True)
+    ]
+    true_line = {"type": "line", "x0": truth, "x1": truth, "y0": 0, "y1": 1, "yref": "paper"}
+    return figure(
+        [trace],
+        "Mean length (mm)",
+        "",
+        height=300,
+        margin={"t": 6},
+        showlegend=False,
+        annotations=labels,
+        shapes=[true_line | {"line": {"color": BLUE, "width": 1.5, "dash": "dot"}}],
+        xaxis={"range": [0, 1.1 * max(1.15 * truth, *lengths)]},
+        # Room for every bar from the first step on, so that none of them moves.
+        yaxis={"range": [len(MEAN_LABELS) + 1.4, -0.8], "visible": False},
+    )
 
 
-def explorer_figure(distribution: Distribution, style: PlotStyle) -> go.Figure:
-    panel = Panel(style, reach(distribution))
-    add_scales(panel, distribution)
-    return panel.figure()
+def explorer_figure(
+    distribution: Distribution, style: PlotStyle, stacked: bool = False
+) -> go.Figure:
+    """Any distribution on the three scales, as the Fit page draws a fitted one."""
+    panels = {scale: Panel(style, reach(distribution)) for scale in SCALE_STEPS}
+    for scale, panel in panels.items():
+        panel.add_parts(curves(distribution, panel.lengths, scale))
+    return scales_figure(panels, stacked)

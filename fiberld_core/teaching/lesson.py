@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -15,7 +16,16 @@ from fiberld_core.model.tree import tree_values
 from fiberld_core.model.wood import MIXED_WOOD, Wood
 from fiberld_core.reading.cores import Core
 
+# The three ways in which a core misleads, in the order in which they come about.
+Effect = Literal["length bias", "cutting", "fines"]
+# What is averaged once an effect, and those before it, are let in.
+MEAN_LABELS: dict[Effect, str] = {
+    "length bias": "Touched fibers, at full length",
+    "cutting": "Fibers as cut by the borer",
+    "fines": "Raw mean: cut fibers and fines",
+}
 SAMPLE_CELLS = 3000
+# Enough cells for smooth histograms, and few enough to tell apart in a picture.
 _STAND_CELLS, _SCENE_CELLS = 40_000, 110
 EXAMPLE_PARAMETERS = {
     "eps": 0.3,
@@ -37,6 +47,8 @@ class Stage:
 
 @dataclass(frozen=True)
 class Lesson:
+    """A wood with a known truth, and the section that is taken from it."""
+
     wood: Wood
     section: Section
     seed: int = 0
@@ -85,20 +97,22 @@ class Lesson:
             Stage("Uncut (microscope)", stand.measured("microscopy"), fibers, "core"),
         ]
 
-    def naive_means(self) -> dict[str, float]:
-        """What a plain average gives as one error after another is let in."""
+    def naive_means(self) -> dict[Effect, float]:
+        """What a plain average gives as one effect after another is let in."""
         stand = self.stand
         fibers = (stand.fate > 0) & ~stand.is_fine
         return {
-            "Length bias": float(stand.length[fibers].mean()),
-            "Cutting": float(stand.length_in_core[fibers].mean()),
-            "Fines": float(stand.measured("ofa").mean()),
+            "length bias": float(stand.length[fibers].mean()),
+            "cutting": float(stand.length_in_core[fibers].mean()),
+            "fines": float(stand.measured("ofa").mean()),
         }
 
     def sample(self) -> Core:
+        """The simulated lengths that an analyser would report of this core."""
         return Core.of("Simulated core", self.stand.measured("ofa")[:SAMPLE_CELLS])
 
     def truth(self) -> dict[str, float]:
+        """The true statistics of the standing tree."""
         return tree_values(MIXED_WOOD, self.theta, self.section)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fiberld_core.drawing.curves import own_curves, reach
+from fiberld_core.drawing.curves import separate_curves, reach
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.tables import estimate_table, facts_table
@@ -170,7 +170,7 @@ def trial_curve_table(trial: Trial) -> pd.DataFrame:
     fitted = [distribution_of(analysis.fit) for analysis in trial.ranked]
     end = reach(fitted[0]) if fitted else 0.0
     lengths = np.arange(1, int(12 * end) + 1) / 10
-    rows = [own_curves(distribution, lengths, "tree")["fibers"] for distribution in fitted]
+    rows = [separate_curves(distribution, lengths, "tree")["fibers"] for distribution in fitted]
     table = pd.DataFrame(rows, columns=[f"Density at {at:g} mm (per mm)" for at in lengths])
     table.insert(0, "Core", [analysis.core.name for analysis in trial.ranked])
     return table

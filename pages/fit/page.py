@@ -24,9 +24,9 @@ def plot(fit: Result) -> None:
     scale = plot_form().buttons("scale", "Scale", SCALES, label_visibility="collapsed")
     try:
         if scale == "all":
-            figure = fit_figures.overlay_figure(fit, plot_style())
+            figure = fit_figures.fit_figure(fit, plot_style())
         else:
-            figure = fit_figures.scale_figure(fit, scale, plot_style())
+            figure = fit_figures.fit_figure(fit, plot_style(), [scale])
         display.chart(figure, "fit")
     except FiberLDError as error:
         display.notice("failed", f"{error} See “Plot settings”.")
@@ -41,7 +41,7 @@ def start_preview(space: Workspace, fit: Result | None) -> None:
     with suppress(FiberLDError):  # it is shown in place of the answer
         prepared, settings = space.sample()[1], space.form.settings()
         if isinstance(prepared, Prepared) and (settings.start or settings.optimizer != "auto"):
-            display.chart(fit_figures.start_figure(prepared, settings, fit), "start")
+            display.chart(fit_figures.unfitted_figure(prepared, settings, plot_style()), "start")
             st.caption("The curve that the start values give, on the core scale.")
 
 

@@ -39,7 +39,7 @@ _FIT = "Fit this sample"
 
 def _step(lesson: Lesson, name: str) -> None:
     story, measure, formula, letters = _STEPS[name]
-    mean, truth = lesson.naive_means()[name], lesson.wood.fiber_mean
+    mean, truth = lesson.naive_means()[name.lower()], lesson.wood.fiber_mean
     st.markdown(story)
     display.lead(f"{measure} {wording.against_truth(mean, truth)}.")
     with st.expander("The formula"):
@@ -47,7 +47,7 @@ def _step(lesson: Lesson, name: str) -> None:
         st.caption(letters)
 
 
-def _fit(lesson: Lesson, settings: Settings) -> dict[str, float]:
+def _fit(lesson: Lesson, settings: Settings) -> float | None:
     analysis = memo("lesson-fit", lesson, lambda: analyse(lesson.sample(), settings))
     fit, truth = analysis.fit, lesson.wood.fiber_mean
     st.markdown(f"The method sees only {fit.n:,} measured lengths, and undoes all three errors.")
@@ -56,7 +56,7 @@ def _fit(lesson: Lesson, settings: Settings) -> dict[str, float]:
     if st.button("Open this sample on the Fit page"):
         workspace().open(analysis, lesson.truth())
         navigation.go("fit")
-    return {"Corrected": fit.tree["fiber_mean"].estimate or 0.0}
+    return fit.tree["fiber_mean"].estimate
 
 
 def guided_path(lesson: Lesson, settings: Settings) -> None:
@@ -72,10 +72,11 @@ def guided_path(lesson: Lesson, settings: Settings) -> None:
     )
     words, picture = st.columns(2, gap="large")
     means = dict(list(lesson.naive_means().items())[: steps.index(chosen) + 1])
+    fitted = None
     with words:
         if chosen == _FIT:
-            means |= _fit(lesson, settings)
+            fitted = _fit(lesson, settings)
         else:
             _step(lesson, chosen)
     with picture:
-        display.chart(means_figure(lesson.wood.fiber_mean, means), "means")
+        display.chart(means_figure(lesson.wood.fiber_mean, means, fitted), "means")

@@ -14,7 +14,7 @@ from tests.woods import WOODS, estimates
 
 
 def trace(figure, name):
-    return next(own for own in figure.data if own.name == name)
+    return next(curve for curve in figure.data if curve.name == name)
 
 
 @pytest.mark.parametrize("scale", ["tree", "uncut.core", "core"])
@@ -26,17 +26,17 @@ def test_the_curves_are_the_papers_densities(spruce_fit, scale):
         "core": (fl.dx_fibers, fl.dx_mixture),
     }[scale]
     r = {} if scale == "uncut.core" else {"r": 2.5}
-    for select, name, own in ((2, "Fibers", par[4:]), (3, "Fines", par[1:4])):
+    for select, name, part in ((2, "Fibers", par[4:]), (3, "Fines", par[1:4])):
         curve = trace(spruce_fit.plot(select, scale), name)
-        assert curve.y == pytest.approx(single(curve.x, own, **r), rel=1e-5, abs=1e-9)
-    curve = trace(fit_figures.scale_figure(spruce_fit, scale, PlotStyle()), "All cells")
+        assert curve.y == pytest.approx(single(curve.x, part, **r), rel=1e-5, abs=1e-9)
+    curve = trace(fit_figures.fit_figure(spruce_fit, PlotStyle(), [scale]), "All cells")
     assert curve.y == pytest.approx(mixture(curve.x, par, **r), rel=1e-5, abs=1e-9)
 
 
 def test_select(spruce_fit):
     microscopy = fl.fled(WOODS["microscopy"].simulate(300), "microscopy")
     assert [len(fit.plot().layout.annotations) for fit in (spruce_fit, microscopy)] == [3, 2]
-    assert "Measured" in [own.name for own in microscopy.plot(1).data]
+    assert "Measured" in [curve.name for curve in microscopy.plot(1).data]
     for call, words in (
         (lambda: microscopy.plot(3), "no fines"),
         (lambda: spruce_fit.plot(density_scale="wood"), "density_scale"),
@@ -49,7 +49,7 @@ def test_select(spruce_fit):
 
 
 def test_the_spike_does_not_flatten_the_fiber_peak(spruce_fit):
-    figure = fit_figures.scale_figure(spruce_fit, "tree", PlotStyle())
+    figure = fit_figures.fit_figure(spruce_fit, PlotStyle(), ["tree"])
     top = figure.layout.yaxis.range[1]
     assert top / 2 < trace(figure, "Fibers").y.max() < top < trace(figure, "Fines").y.max()
 
@@ -109,9 +109,7 @@ def test_the_band_covers_the_true_density(scale):
     truth = density(x, wood.par, 2.5, "lognorm")
     for seed in range(150):
         fit = fl.fled(wood.simulate(300, seed=seed), "microscopy", model="lognorm")
-        lower, upper = bands(distribution_of(fit), fit.internals.covariance, x, scale, False)[
-            "fibers"
-        ]
+        lower, upper = bands(distribution_of(fit), fit.internals.covariance, x, scale)["fibers"]
         covered.append((lower < truth) & (truth < upper))
     assert 0.91 < np.mean(covered) < 0.98
 
