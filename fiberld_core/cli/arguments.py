@@ -9,10 +9,12 @@ from fiberld_core.cli.options.select import add_selection_options
 from fiberld_core.cli.options.settings import add_fit_options
 from fiberld_core.version import __version__
 
+_HIGHEST_PORT = 65535
+
 
 def _port(text: str) -> int:
-    if not text.isdecimal() or not 0 < int(text) < 65536:
-        raise argparse.ArgumentTypeError(f"give a number from 1 to 65535, not {text!r}")
+    if not text.isdecimal() or not 0 < int(text) <= _HIGHEST_PORT:
+        raise argparse.ArgumentTypeError(f"give a number from 1 to {_HIGHEST_PORT}, not {text!r}")
     return int(text)
 
 
@@ -32,6 +34,9 @@ def parser() -> argparse.ArgumentParser:
     main.add_argument("--port", type=_port, help="the dashboard's port (8501, or the next free)")
     main.add_argument("--no-browser", action="store_true", help="do not open a browser")
     main.add_argument("--address", help="0.0.0.0 serves a class; there is no login (127.0.0.1)")
+    main.add_argument(
+        "--no-autosave", action="store_true", help="keep no visitor's study on this computer"
+    )
     commands = main.add_subparsers(dest="command")
     fit = commands.add_parser("fit", help="fit one core", allow_abbrev=False)
     fit.add_argument("file", type=Path)
