@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy.special import chdtrc
 
+from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.fit_figures import fibers_figure
 from fiberld_core.results import wording
 from fiberld_core.results.comparison import aic, free_parameters
@@ -39,6 +40,13 @@ def differences(fits: Sequence[Result]) -> list[str]:
         "; ".join(f"{item}: {words.get(item, 'none')}" for item in differing or ["Model"])
         for words in described
     ]
+
+
+def changed_settings(before: Settings, after: Settings) -> str:
+    """In words, what `after` has otherwise than `before`."""
+    old, new = wording.describe(before), wording.describe(after)
+    changed = [item for item in new | old if new.get(item) != old.get(item)]
+    return "; ".join(f"{item}: {new.get(item, 'none')}" for item in changed) or "other settings"
 
 
 def _same_cells(fit: Result, other: Result) -> bool:

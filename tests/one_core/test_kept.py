@@ -4,6 +4,7 @@ import pytest
 from scipy.stats import chi2
 
 import fiberld_core as fl
+from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core import kept
 
 
@@ -21,3 +22,8 @@ def test_aic_is_given_only_for_the_same_cells(spruce, spruce_fit):
     table = kept.kept_table([spruce_fit, fl.fled(spruce, min_length=0.3)])
     assert list(table["AIC"]) == [f"{14 - 2 * spruce_fit.loglik:.1f}", "-"]
     assert "0.3" in table["What differs"][1]
+
+
+def test_only_the_changed_settings_are_named():
+    before, after = Settings(fixed={"eps": 0.2}, r=6), Settings(model="lognorm", r=6)
+    assert kept.changed_settings(before, after) == "Model: Lognormal; Constraints: none"
