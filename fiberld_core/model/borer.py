@@ -1,4 +1,4 @@
-"""The simulator: vertical cells placed at random, a section that cuts them, and broken sticks.
+"""The simulator: upright cells at random places, which are cut, broken, picked and measured.
 
 It uses plane geometry alone, never the cutting kernel, so it also tests the formulas.
 """
@@ -11,12 +11,16 @@ import numpy as np
 from fiberld_core.arrays import Array, Indices, Mask
 from fiberld_core.errors import SettingsError, one_of, positive_number, whole_number
 from fiberld_core.model.families import FAMILIES
+from fiberld_core.model.keywords import DataType, ModelName, Picking, ThirdGroup
 from fiberld_core.model.measurement import MEASUREMENTS, checked_breakage
 from fiberld_core.model.population import Parameters, Population, third_part
-from fiberld_core.model.sections import Section, section_of
+from fiberld_core.model.sections import Section, SectionKind, section_of
+from fiberld_core.model.slide import PICKINGS, Slide, checked_frame
 
 FATES = ("missed", "uncut", "cut once", "cut twice")
-_LARGEST_BATCH = 500_000
+_LARGEST_BATCH = 500_000  # cells at a time, which bounds the memory
+# After this many cells, the simulation gives up if so few of them could be measured.
+_PATIENCE, _MOST_THROWS_PER_LENGTH = 1_000_000, 2000
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Cells:
 
     @cached_property
     def half_height(self) -> Array:
-        """Of the core, where each cell stands."""
+        """Half the section's height, at the place where each cell stands."""
         return self.section.half_height_at(self.across)
 
     @cached_property
@@ -53,13 +57,14 @@ class Cells:
         return np.where(self.length_in_core > 0, 1 + (below > 0) + (above > 0), 0)
 
     def measured(self, data_type: str) -> Array:
+        """The lengths that reach this instrument: all pieces, or only the uncut fibers."""
         if MEASUREMENTS[data_type].sees_pieces:
             return self.length_in_core[self.fate > 0]
         return self.length[(self.fate == 1) & ~self.is_fine]
 
 
 def broken(lengths: Array, rate: float, data_type: str, rng: np.random.Generator) -> Array:
-    """Breaks fall at random along the cells. A microscope then passes over those that they hit."""
+    """The lengths left after random breaks. A microscope passes over broken cells."""
     if not rate:
         return lengths
     breaks = rng.poisson(rate * lengths)
@@ -71,9 +76,24 @@ def broken(lengths: Array, rate: float, data_type: str, rng: np.random.Generator
     return rng.permutation(lengths[cell] * gaps / np.bincount(cell, gaps)[cell])
 
 
+def picked(lengths: Array, slide: Slide, rng: np.random.Generator) -> Array:
+    """The fibers that the slide's rule picks, once each has fallen at a random place and angle."""
+    if slide.picking == "line" and len(lengths):
+        # No fiber reaches the line from further away than half its length.
+        distance = rng.uniform(0, lengths.max() / 2, len(lengths))
+        lengths = lengths[distance < lengths / 2 * np.sin(rng.uniform(0, np.pi, len(lengths)))]
+    if slide.frame:
+        half_sides, angle = np.array(slide.frame)[:, None] / 2, rng.uniform(0, np.pi, len(lengths))
+        middle = rng.uniform(-1, 1, (2, len(lengths))) * half_sides
+        reach = lengths / 2 * np.abs([np.cos(angle), np.sin(angle)])
+        lengths = lengths[(np.abs(middle) + reach < half_sides).all(axis=0)]
+    return lengths
+
+
 def _draw_touched(
     population: Population, theta: Array, count: int, rng: np.random.Generator
 ) -> tuple[Array, Mask]:
+    """The full lengths of cells that touch the section, and which of them are fines."""
     reached = np.cumsum(list(population.shares(theta).values()))[:-1]
     group = np.searchsorted(reached, rng.random(count), "right")
     length = np.empty(count)
@@ -121,44 +141,102 @@ def simulate(
     par: Parameters,
     n: int,
     r: float = 2.5,
-    data_type: str = "ofa",
-    model: str = "ggamma",
+    data_type: DataType = "ofa",
+    model: ModelName = "ggamma",
     seed: int = 0,
     *,
     min_length: float | None = None,
     resolution: float | None = None,
-    section: str = "core",
+    section: SectionKind = "core",
     width: float | None = None,
     height: float | None = None,
     breakage: float = 0.0,
-    third_group: str | None = None,
+    third_group: ThirdGroup | None = None,
+    picking: Picking = "all",
+    frame: tuple[float, float] | None = None,
 ) -> Array:
-    """n simulated lengths in mm, as measured in a core of radius r.
+    """Simulate the lengths that an instrument would measure in an increment core.
 
-    The instrument misses what is under `min_length`, then rounds to `resolution`.
+    Parameters
+    ----------
+    par : sequence of float, or dict by name
+        The parameters of the cells that touch the core. For an analyser they are ``eps, b_fines,
+        d_fines, k_fines, b_fibers, d_fibers, k_fibers``, or with the lognormal model ``eps,
+        mu_fines, sigma_fines, mu_fibers, sigma_fibers``. A microscope needs only the fibers'. A
+        third group adds its share, and then its own parameters.
+    n : int
+        The number of lengths to give.
+    r : float, default 2.5
+        The core's radius in mm: 2.5 for a 5 mm borer.
+    data_type : {"ofa", "microscopy"}, default "ofa"
+        An optical fiber analyser measures all cells, cut or not. A microscope gives uncut fibers.
+    model : {"ggamma", "lognorm"}, default "ggamma"
+        The family of each group's lengths: generalized gamma or lognormal.
+    seed : int, default 0
+        Fixes the random numbers.
+    min_length : float, optional
+        The detection limit in mm. Shorter cells are missed.
+    resolution : float, optional
+        The step in mm to which the lengths are rounded, after the detection limit.
+    section : {"core", "strip", "block"}, default "core"
+        The shape of the piece of wood. A block is so large that no cell is cut.
+    width : float, optional
+        What is left across the grain of a core that is trimmed at both sides, in mm.
+    height : float, optional
+        A strip's size along the grain, in mm.
+    breakage : float, default 0
+        Breaks made in the laboratory, per mm of cell.
+    third_group : {"vessels", "short_fibers"}, optional
+        A further group of cells, between the fines and the fibers in length.
+    picking : {"all", "line"}, default "all"
+        For microscopy: with "line", only fibers that cross a line on the slide are measured.
+    frame : (float, float), optional
+        For microscopy: a picture's width and height in mm. Only fibers wholly inside are measured.
+
+    Returns
+    -------
+    numpy.ndarray
+        The `n` measured lengths, in mm.
+
+    Examples
+    --------
+    >>> import fiberld_core as fl
+    >>> spruce = (0.32, 0.001, 0.2757, 5.022, 2.4, 3.3, 1.5)
+    >>> lengths = fl.simulate(spruce, 3000, min_length=0.2, resolution=0.01)
+    >>> len(lengths), float(lengths.min())
+    (3000, 0.2)
     """
     measurement = MEASUREMENTS[one_of("data_type", data_type, MEASUREMENTS)]
     family = FAMILIES[one_of("model", model, FAMILIES)]
     population = Population(family, measurement.sees_fines, third_part(third_group))
     theta = population.theta_from(par)
     count, radius = whole_number("n", n, 1), positive_number("r (the core's radius)", r)
-    shape, rate = section_of(section, radius, width, height), checked_breakage(breakage)
-    longest = (shape.pile or [shape.height])[-1]
+    shape = section_of(section, {"r": radius, "width": width, "height": height})
+    rate = checked_breakage("breakage", breakage)
+    one_of("picking", picking, PICKINGS)
+    slide = Slide(picking, None if frame is None else checked_frame("frame", frame))
+    if measurement.sees_pieces and slide != Slide():
+        raise SettingsError(
+            "picking and frame apply only where data_type is microscopy. Leave them out, or "
+            "change data_type."
+        )
+    longest = shape.pile[1] if shape.pile else shape.height
     limit = positive_number("min_length", min_length) if min_length else 0.0
     rng = np.random.default_rng(whole_number("seed", seed))
     batches: list[Array] = []
     thrown = seen = 0
     while seen < count:
-        if thrown > 1e6 and seen < thrown / 2000:
+        if thrown > _PATIENCE and seen < thrown / _MOST_THROWS_PER_LENGTH:
             raise SettingsError(
-                "Almost no cell with these parameters can be measured in this core. "
-                "Use shorter fibers, a larger r or a smaller min_length."
+                "Almost no cell with these parameters can be measured in this core. Use shorter "
+                "fibers, a larger r or frame, or a smaller min_length."
             )
         size = min(int((count - seen) * (thrown + 1) / (seen + 1)) + 16, _LARGEST_BATCH)
         lengths = touched_cells(population, theta, size, shape, rng).measured(data_type)
         lengths = broken(lengths, rate, data_type, rng)
-        batches.append(lengths[(lengths >= limit) & (lengths < longest)])
-        thrown, seen = thrown + size, seen + len(batches[-1])
+        lengths = picked(lengths[(lengths >= limit) & (lengths < longest)], slide, rng)
+        batches.append(lengths)
+        thrown, seen = thrown + size, seen + len(lengths)
     lengths = np.concatenate(batches)[:count]
     if resolution:
         step = positive_number("resolution", resolution)

@@ -6,7 +6,7 @@ derivatives along, so fines and fibers, rounding and detection limits share ever
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -16,13 +16,17 @@ from fiberld_core.arrays import Array, Indices
 from fiberld_core.errors import SettingsError, finite_number
 from fiberld_core.model.quadrature import TailGrid, spanning_breaks, tail_offsets
 from fiberld_core.model.sections import Section
+from fiberld_core.model.slide import Slide
 
 # Coefficient, row, and place in [density, first running integral, second running integral].
 Entries = list[tuple[Array, Indices, Indices]]
 
 
 class Observer:
-    """Applies a measurement to densities given at the nodes `u`."""
+    """A measurement as a matrix, for densities of log length that are given at the nodes `u`.
+
+    Each row of the result is a density at one length, or the probability of one class.
+    """
 
     def __init__(self, u: Array, kernels: Array, entries: Entries, rows: int) -> None:
         self.u = u
@@ -40,6 +44,7 @@ class Observer:
         return self._matrix @ stack.reshape(-1, len(densities))
 
     def of(self, density: Array) -> Array:
+        """The results for one density."""
         return self.apply(density[None])[:, 0]
 
     def pull_back(self, row_weights: Array) -> Array:
@@ -51,11 +56,16 @@ class Observer:
 
 @dataclass(frozen=True)
 class Measurement(ABC):
-    """`breakage` is the number of breaks per mm of cell in the laboratory."""
+    """How the cells that touch a section become recorded lengths.
+
+    `tail_limit` is the length at which integrals end, `breakage` the number of breaks per mm of
+    cell in the laboratory, and `slide` the rule by which a microscope's fibers were picked.
+    """
 
     section: Section
     tail_limit: float | None = None
     breakage: float = 0.0
+    slide: Slide = field(default_factory=Slide)
 
     label: ClassVar[str]
     sees_fines: ClassVar[bool]
@@ -63,10 +73,12 @@ class Measurement(ABC):
 
     @property
     def longest(self) -> float:
+        """The length that no cell or piece in the section exceeds."""
         return self.section.height
 
     @property
     def pile(self) -> tuple[float, float] | None:
+        """The range of measured lengths in which pieces cut at both ends pile up, if any."""
         return self.section.pile if self.sees_pieces else None
 
     @property
@@ -84,14 +96,19 @@ class Measurement(ABC):
     def observer(
         self, lower: Array, upper: Array, fineness: int = 1, extra_breaks: Array | None = None
     ) -> Observer:
-        """A row gives the density where lower == upper, and else the class's probability."""
+        """The observer of these rows: a density where lower == upper, else a class's probability.
+
+        A higher `fineness` is more exact and slower. `extra_breaks` are log lengths at which the
+        panels of the quadrature must meet.
+        """
         upper = np.minimum(upper, self.longest)
         lower = np.minimum(lower, upper)
         with np.errstate(divide="ignore"):
             log_lower, log_upper = np.log(lower), np.log(upper)
         top = math.log(self.longest)
         inside = np.concatenate([log_lower, log_upper[lower < upper], [top]])
-        inside = np.append(inside, np.log(self.section.kinks))
+        kinks = [kink for kink in (*self.section.kinks, *self.slide.kinks) if kink < self.longest]
+        inside = np.append(inside, np.log(kinks))
         breaks = [
             spanning_breaks(inside[np.isfinite(inside)], fineness),
             self._far_breaks(fineness),
@@ -117,17 +134,20 @@ class Measurement(ABC):
         """The factor of the density that is rough near the height; it has no parameters."""
 
     @abstractmethod
-    def _far_breaks(self, fineness: int) -> Array: ...
+    def _far_breaks(self, fineness: int) -> Array:
+        """The edges of the quadrature's panels among the longest cells, in log length."""
 
     @abstractmethod
-    def _kernels(self, length: Array) -> Array: ...
+    def _kernels(self, length: Array) -> Array:
+        """The functions of length by which the density is multiplied under the integrals."""
 
     @abstractmethod
     def _running(self, kernels: Array) -> Array:
         """The kernels that are needed as running integrals."""
 
     @abstractmethod
-    def _cut_entries(self, length: Array, rows: Indices, node: Indices, size: int) -> Entries: ...
+    def _cut_entries(self, length: Array, rows: Indices, node: Indices, size: int) -> Entries:
+        """What cut and broken pieces add to the density at these lengths."""
 
     @abstractmethod
     def _class_entries(
@@ -136,11 +156,12 @@ class Measurement(ABC):
         rows: Indices,
         nodes: tuple[Indices, Indices],
         kernels: Array,
-    ) -> Entries: ...
+    ) -> Entries:
+        """The probabilities of the classes between these edges."""
 
 
 class OpticalAnalyser(Measurement):
-    """Every cell that touches the core, as long as the borer left it.
+    """Measures every cell that touches the section, at the length that cutting left of it.
 
     Breaks at rate λ turn the survival function S into e^(−λz) [S(z) + λ I(z)], up to a constant.
     I(z) = ∫_z S is C(z) [B(z) − z A(z)], so the same two running integrals serve.
@@ -195,11 +216,14 @@ class OpticalAnalyser(Measurement):
 
 
 class Microscope(Measurement):
-    """Whole fibers alone."""
+    """Measures only fibers that are neither cut nor broken, and that the slide's rule picks."""
 
     label = "Microscopy data (uncut fibers in the core)"
     sees_fines = False
     sees_pieces = False
+
+    def _whole(self, length: Array) -> Array:
+        return super()._whole(length) * self.slide.weight(length)
 
     def singular_factor(self, length: Array) -> Array:
         return np.maximum(self._whole(length), 1e-300)
@@ -237,11 +261,11 @@ MEASUREMENTS: dict[str, type[OpticalAnalyser] | type[Microscope]] = {
 }
 
 
-def checked_breakage(value: object) -> float:
-    rate = finite_number("breakage", value)
+def checked_breakage(name: str, value: object) -> float:
+    rate = finite_number(name, value)
     if not 0 <= rate <= 1:
         raise SettingsError(
-            f"breakage is the number of breaks per mm of cell, from 0 to 1, not {rate:g}. At 0.05, "
+            f"{name} is the number of breaks per mm of cell, from 0 to 1, not {rate:g}. At 0.05, "
             "one piece of 2 mm in ten is broken."
         )
     return rate

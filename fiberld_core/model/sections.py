@@ -1,27 +1,64 @@
-"""The shape of the sample of wood, and what it does to a vertical cell.
+"""The cross-section of the piece of wood, and what cutting it out does to an upright cell.
 
-A section is one function: s(x), the width of the band in which it is at least x high. With
-C(x) = ∫ₓ s, the catch area is t(y) = C(0) + s(0) y. With A(x) = ∫ₓ f/t and B(x) = ∫ₓ y f/t, both
-the density of cut pieces and the survival function are α(x) A(x) + β(x) B(x).
+To add a shape, write its class and list it in SECTIONS and SectionKind. The command line and the
+dashboard take its name and its dimensions from the class.
+
+In the formulas, a section is one function: s(x), the width of the band in which it is at least
+x high. With C(x) = ∫ₓ s, a cell of length y touches it from an area of t(y) = C(0) + s(0) y. If f
+is the density of the touched cells' lengths, A(x) = ∫ₓ f/t and B(x) = ∫ₓ y f/t, then both the
+density of cut pieces and their survival function have the form α(x) A(x) + β(x) B(x).
 """
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from fiberld_core.arrays import Array
 from fiberld_core.errors import SettingsError, one_of, positive_number
 
-SECTIONS = ("core", "strip", "block")
+# The diameters of the increment borers on the market, in mm.
 COMMON_BORERS = (4.3, 5.0, 5.15, 12.0)
+# A section's height in mm. A number outside this range is in another unit.
+SMALLEST_SECTION, LARGEST_SECTION = 0.2, 100.0
 # Measuring error blurs the cells that are cut at both faces of a strip by this share of its height.
 _BLUR = 0.05
 
 
+@dataclass(frozen=True)
+class Dimension:
+    """One size of a section, in mm.
+
+    `keyword` is the setting that holds it, and `usual` is where a slider starts. For a dimension
+    that is not required, `variant` is the section's title once it is given, if that matters.
+    """
+
+    keyword: str
+    label: str
+    usual: float
+    required: bool = True
+    variant: str = ""
+
+
+RADIUS = Dimension("r", "Radius", 2.5)
+
+
 class Section(ABC):
+    """A shape of cross-section, with its sizes. Its fields are its `dimensions`, in order."""
+
+    kind: ClassVar[str]  # the value of the setting `section`
+    title: ClassVar[str]
+    dimensions: ClassVar[tuple[Dimension, ...]] = ()
+
+    @classmethod
+    def of(cls, *sizes: Any) -> "Section":
+        """The section with a user's sizes. A shape that can refuse some does so here."""
+        return cls(*sizes)
+
     @property
     @abstractmethod
     def height(self) -> float:
@@ -29,7 +66,8 @@ class Section(ABC):
 
     @property
     @abstractmethod
-    def half_width(self) -> float: ...
+    def half_width(self) -> float:
+        """Across the grain, from the middle to either side."""
 
     @abstractmethod
     def half_height_at(self, across: Array) -> Array:
@@ -37,26 +75,29 @@ class Section(ABC):
 
     @abstractmethod
     def band(self, length: Array) -> Array:
-        """s(x)"""
+        """s(x): the width over which the section is at least this high."""
 
     @abstractmethod
     def area_above(self, length: Array) -> Array:
-        """C(x)"""
+        """C(x): the area of the positions in which a cell of this length stays uncut."""
 
     @property
     @abstractmethod
-    def label(self) -> str: ...
+    def label(self) -> str:
+        """A few words for a legend, such as "5 mm"."""
 
     @property
     @abstractmethod
-    def words(self) -> str: ...
+    def words(self) -> str:
+        """For a sentence, such as "a round core of 5 mm diameter"."""
 
     @property
     @abstractmethod
-    def limit_words(self) -> str: ...
+    def limit_words(self) -> str:
+        """For a sentence, the height that no length can exceed."""
 
     def narrowing(self, length: Array) -> Array:
-        """−s′(x)"""
+        """−s′(x): how fast the band narrows as the length grows."""
         return np.zeros_like(length)
 
     def roughness(self, length: Array) -> Array:
@@ -75,7 +116,7 @@ class Section(ABC):
 
     @cached_property
     def catch(self) -> tuple[float, float]:
-        """C(0) and s(0)"""
+        """C(0) and s(0): the section's area and its width."""
         return float(self.area_above(np.zeros(1))[0]), float(self.band(np.zeros(1))[0])
 
     @property
@@ -102,10 +143,27 @@ class Section(ABC):
 
 @dataclass(frozen=True)
 class RoundCore(Section):
-    """`width` is what is left across the grain, once both sides are trimmed."""
+    """An increment core. `width` is what is left across the grain, if both sides are trimmed."""
 
     radius: float
     width: float | None = None
+
+    kind = "core"
+    title = "Round core"
+    dimensions = (
+        RADIUS,
+        Dimension("width", "Trimmed to a width of", 3.0, False, "Core, trimmed at the sides"),
+    )
+
+    @classmethod
+    def of(cls, *sizes: Any) -> Section:
+        radius, width = sizes
+        if width and width > 2 * radius:
+            raise SettingsError(
+                f"A core of {2 * radius:g} mm cannot be trimmed to a width of {width:g} mm. Give a "
+                "width under the diameter, or leave it out."
+            )
+        return cls(radius, None if width == 2 * radius else width)
 
     @property
     def height(self) -> float:
@@ -161,6 +219,23 @@ class Strip(Section):
     along_grain: float
     width: float | None = None
 
+    kind = "strip"
+    title = "Strip or stick"
+    dimensions = (
+        Dimension("height", "Height along the grain", 7.0),
+        Dimension("width", "Width, only for the drawing", 3.0, required=False),
+    )
+
+    @classmethod
+    def of(cls, *sizes: Any) -> Section:
+        height, width = sizes
+        if not SMALLEST_SECTION <= height <= LARGEST_SECTION:
+            raise SettingsError(
+                f"A strip's height must be from {SMALLEST_SECTION:g} to {LARGEST_SECTION:g} mm, "
+                f"not {height:g}. For a larger piece of wood, choose a block."
+            )
+        return cls(height, width)
+
     @property
     def height(self) -> float:
         return self.along_grain
@@ -197,7 +272,10 @@ class Strip(Section):
 
 @dataclass(frozen=True)
 class Block(Section):
-    """So large that no cell is cut, and none is caught more often than another."""
+    """A piece so large that no cell is cut, and none is caught more often than another."""
+
+    kind = "block"
+    title = "Block, or piece of a disc"
 
     @property
     def height(self) -> float:
@@ -229,28 +307,34 @@ class Block(Section):
         return f"the limit of {self.height:g} mm for cells of wood"
 
 
-def section_of(kind: object, r: float, width: object = None, height: object = None) -> Section:
-    """From the public arguments."""
-    one_of("section", kind, SECTIONS)
-    across = None if width is None else positive_number("width", width)
-    if height is not None and kind != "strip":
-        raise SettingsError(f"height is for a strip, not a {kind}. Leave it out, or choose strip.")
-    if kind == "block":
-        if across:
-            raise SettingsError("A block has no width that matters. Leave width out.")
-        return Block()
-    if kind == "core":
-        if across and across > 2 * r:
+SECTIONS: dict[str, type[Section]] = {shape.kind: shape for shape in (RoundCore, Strip, Block)}
+SectionKind = Literal["core", "strip", "block"]
+# The keyword of each dimension, with the kinds of section that have it.
+DIMENSIONS = {
+    dimension.keyword: tuple(
+        kind
+        for kind, other in SECTIONS.items()
+        if any(each.keyword == dimension.keyword for each in other.dimensions)
+    )
+    for shape in SECTIONS.values()
+    for dimension in shape.dimensions
+}
+
+
+def section_of(kind: object, sizes: Mapping[str, object]) -> Section:
+    """The section that the public arguments describe. `sizes` are in mm, by their keywords."""
+    shape = SECTIONS[one_of("section", kind, SECTIONS)]
+    for keyword, size in sizes.items():
+        # r has a default, so it is there whatever the shape.
+        if size is not None and keyword != RADIUS.keyword and kind not in DIMENSIONS[keyword]:
+            kinds = " or ".join(DIMENSIONS[keyword])
             raise SettingsError(
-                f"A core of {2 * r:g} mm cannot be trimmed to a width of {across:g} mm. Give a "
-                "width under the diameter, or leave it out."
+                f"{keyword} is for a {kinds}, not a {kind}. Leave it out, or choose {kinds}."
             )
-        return RoundCore(r, None if across == 2 * r else across)
-    if height is None:
-        raise SettingsError("A strip needs its height along the grain. Give it in mm.")
-    along = positive_number("height", height)
-    if not 0.2 <= along <= 100:
-        raise SettingsError(
-            f"A strip's height must be from 0.2 to 100 mm, not {along:g}. Or choose a block."
-        )
-    return Strip(along, across)
+    checked: list[float | None] = []
+    for dimension in shape.dimensions:
+        size = sizes.get(dimension.keyword)
+        if size is None and dimension.required:
+            raise SettingsError(f"A {kind} needs its {dimension.label.lower()}. Give it in mm.")
+        checked.append(None if size is None else positive_number(dimension.keyword, size))
+    return shape.of(*checked)

@@ -61,8 +61,6 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON: what is not defined is None."""
-        settings = self.settings.to_dict()
-        settings["bounds"] = {name: list(ends) for name, ends in settings["bounds"].items()}
         instrument = {k: v for k, v in asdict(self.instrument).items() if k != "uneven" or v}
         return {
             "n": self.n,
@@ -75,7 +73,7 @@ class Result:
             "raw": {name: finite_or_none(value) for name, value in asdict(self.raw).items()},
             "goodness": asdict(self.goodness) if self.goodness else None,
             "instrument": instrument,
-            "settings": settings,
+            "settings": self.settings.to_record(),
         }
 
     def profile_interval(self) -> tuple[float | None, float | None]:

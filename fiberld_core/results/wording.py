@@ -4,10 +4,14 @@ import math
 from typing import NamedTuple
 
 from fiberld_core.data.observations import Instrument
-from fiberld_core.estimation.settings import Settings
+from fiberld_core.estimation.settings import SETTINGS, Settings
+from fiberld_core.model.families import FAMILIES
+from fiberld_core.model.population import third_part
+from fiberld_core.model.sections import DIMENSIONS
+from fiberld_core.model.slide import Slide
 from fiberld_core.results.estimates import Estimate
 from fiberld_core.results.notes import PART_WORDS
-from fiberld_core.results.result import Result, borrows_shape, has_classes
+from fiberld_core.results.result import Alternative, Result, borrows_shape, has_classes
 from fiberld_core.version import __version__
 
 SOFTWARE = f"fiberLD for Python {__version__}"
@@ -30,6 +34,26 @@ MEANINGS = {
     "mu": "Mean log length of the {part}",
     "sigma": "SD of log length of the {part}",
 }
+_PARAMETER_LABELS = {
+    "eps": "share ε",
+    "share": "share",
+    "b": "scale b",
+    "d": "power d",
+    "k": "shape k",
+    "mu": "log mean μ",
+    "sigma": "log SD σ",
+}
+_PART_LABELS = {"fines": "Fines", "fibers": "Fibers", "vessels": "Vessels", "short": "Short"}
+# `describe` or `instrument_text` words these settings. Any other is worded from its declaration.
+_WORDED_BY_HAND = (
+    *("data_type", "picking", "frame", "section", "breakage", "min_length", "resolution"),
+    *("model", "third_group", "start", "fixed", "bounds"),
+    *("method", "optimizer", "gradient", "tail_limit", "seed"),
+)
+# A larger number is easier to read with an exponent.
+_NEEDS_AN_EXPONENT = 1e7
+# Lengths and percentages get one more decimal under these, to keep their significant digits.
+_ROUNDS_TO_ONE_MM, _NEEDS_A_DECIMAL = 0.995, 0.1
 
 
 class Scale(NamedTuple):
@@ -70,16 +94,52 @@ def meaning(parameter: str) -> str:
     return MEANINGS[letter].format(part=PART_WORDS.get(part))
 
 
+def parameter_label(parameter: str) -> str:
+    """A parameter's plain name, such as "Fines, scale b"."""
+    letter, _, part = parameter.partition("_")
+    return f"{_PART_LABELS[part or 'fines']}, {_PARAMETER_LABELS[letter]}"
+
+
+def assumptions_in_brief(settings: Settings) -> str:
+    """What a fit takes on trust, in a few words that follow "assumes"."""
+    measurement, rate = settings.measurement, settings.breakage
+    if measurement.sees_pieces:
+        measured = "lengths along the fiber's contour"
+    else:
+        measured = measurement.slide.label
+    breaks = f"{rate:g} breaks per mm" if rate else "no breakage"
+    return f"{settings.geometry.words}, {measured} and {breaks}"
+
+
+def adoption_label(alternative: Alternative) -> str:
+    """The text of the button that adopts an alternative."""
+    changes = alternative.settings
+    if "data_type" in changes:
+        return "Use the analyser" if changes["data_type"] == "ofa" else "Use the microscope"
+    if "fixed" in changes or "bounds" in changes:
+        return "Free the parameters"
+    if "r" in changes:
+        return f"Use a {2 * changes['r']:g} mm borer"
+    if "third_group" in changes:
+        part = third_part(changes["third_group"])
+        return f"Add {PART_WORDS[part]}" if part else "Drop the third group"
+    if "min_length" in changes:
+        return "Leave out the short cells"
+    if "model" in changes:
+        return f"Use the {FAMILIES[changes['model']].label.lower()}"
+    return "Adopt this"
+
+
 def number(value: float | None, digits: int = 4) -> str:
     if value is None or math.isnan(value):
         return "-"
-    if 10**digits <= abs(value) < 1e7:
+    if 10**digits <= abs(value) < _NEEDS_AN_EXPONENT:
         return f"{value:.0f}"
     return f"{value:#.{digits}g}".rstrip(".")
 
 
 def _decimals(length: float) -> int:
-    return 3 if abs(length) < 0.995 else 2
+    return 3 if abs(length) < _ROUNDS_TO_ONE_MM else 2
 
 
 def millimetres(value: float | None) -> str:
@@ -89,7 +149,7 @@ def millimetres(value: float | None) -> str:
 def percent(share: float | None) -> str:
     if share is None:
         return "not known"
-    return f"{100 * share:.{1 if 0 < share < 0.1 else 0}f} %"
+    return f"{100 * share:.{1 if 0 < share < _NEEDS_A_DECIMAL else 0}f} %"
 
 
 def interval(value: Estimate, as_percent: bool = False) -> str:
@@ -169,10 +229,12 @@ def describe(settings: Settings) -> dict[str, str]:
     if settings.gradient == "fd" and optimizer not in ("auto", "Nelder-Mead", "SANN"):
         optimizer += ", finite-difference gradient"
     seeded = settings.method == "SEM" or settings.optimizer == "SANN"
+    slide = settings.measurement.slide
     items = {
         "Data type": settings.measurement.label,
+        "Measured": slide.words if slide != Slide() else "",
         "Borer": borer(settings) if settings.section == "core" else "",
-        "Sample": "" if settings.section == "core" else settings.geometry.words,
+        "Piece of wood": "" if settings.section == "core" else settings.geometry.words,
         "Breakage": f"{settings.breakage:g} breaks per mm" if settings.breakage else "",
         "Third group": PART_WORDS.get(settings.population.third or "", ""),
         "Model": settings.population.family.label,
@@ -183,6 +245,9 @@ def describe(settings: Settings) -> dict[str, str]:
         "Integrals end at": f"{settings.tail_limit:g} mm" if settings.tail_limit else "",
         "Seed": str(settings.seed) if seeded else "",
     }
+    for name, value in settings.changed().items():
+        if name not in _WORDED_BY_HAND and name not in DIMENSIONS:
+            items[SETTINGS[name].label] = SETTINGS[name].kind.words(value)
     return {label: text for label, text in items.items() if text}
 
 
@@ -223,6 +288,11 @@ def methods_paragraph(settings: Settings, fits: list[Result]) -> str:
         f"{measured} ({settings.geometry.words}) {model} (after Sjöstedt de Luna, Abramowicz and "
         "Pya Arnqvist)."
     ]
+    if settings.measurement.slide != Slide():
+        sentences.append(
+            f"Only {settings.measurement.slide.words} were measured, and the likelihood weighted "
+            "each length by its chance of being picked so."
+        )
     if third := settings.population.third:
         counted = "left out of" if third == "vessels" else "counted in"
         sentences.append(

@@ -1,108 +1,185 @@
-"""The settings of a fit as the fields of a form, and back."""
+"""The settings of a fit as the fields of a form, and back.
 
-from collections.abc import Mapping
+A choice is held as its value, and anything else as the text that was typed, so that a slip stays
+on the screen to be corrected. Most settings are one field of the same name. The others are:
+
+- r: "borer", which is a common diameter or OTHER_BORER, and "diameter" for the latter.
+- A length that can be recognised from the data: "NAME.mode" beside "NAME".
+- The parameters: "start.NAME", "fixed.NAME", "lower.NAME" and "upper.NAME".
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import count
 from typing import Any
 
 from fiberld_core.errors import SettingsError
-from fiberld_core.estimation.settings import Settings
-from fiberld_core.model.sections import COMMON_BORERS
+from fiberld_core.estimation.parameter_settings import UNBOUNDED
+from fiberld_core.estimation.setting_kinds import (
+    Choice,
+    RecognisedLength,
+    Topic,
+    ValuesByParameter,
+    number_text,
+)
+from fiberld_core.estimation.settings import SETTINGS, Settings, unmet_needs_of_sem
+from fiberld_core.model.sections import (
+    COMMON_BORERS,
+    LARGEST_SECTION,
+    RADIUS,
+    SECTIONS,
+    SMALLEST_SECTION,
+    Dimension,
+)
 from fiberld_core.results.result import Result
 from pages.state.form import Form
 
-BORERS = {f"{size:g}": f"{size:g} mm" for size in COMMON_BORERS} | {"other": "Other"}
-SHAPES = {
-    "core": "Round core",
-    "trimmed": "Core, trimmed at the sides",
-    "strip": "Strip or stick",
-    "block": "Block, or piece of a disc",
+OTHER_BORER = "other"
+BORERS = {f"{size:g}": f"{size:g} mm borer" for size in COMMON_BORERS} | {
+    OTHER_BORER: "Another borer"
 }
-INSTRUMENT = {"resolution": "Rounding step", "min_length": "Detection limit"}
 CONSTRAINTS = {
     "start": "Start",
     "fixed": "Fixed at",
     "lower": "Lower bound",
     "upper": "Upper bound",
 }
-_PLAIN = (
-    "data_type",
-    "model",
-    "method",
-    "optimizer",
-    "gradient",
-    "tail_limit",
-    "seed",
-    "third_group",
-)
-_SIZES = ("width", "height", "breakage")
-SAMPLE_FIELDS = ("data_type", "shape", "borer", "diameter", *_SIZES)
-
-
-def _text(value: float | None) -> str:
-    return "" if value is None else repr(value).removesuffix(".0")
+SAMPLE_FIELDS = ("data_type", "section", "borer", "diameter", "width", "height", "breakage")
+_serial_numbers = count()
 
 
 def _fields(settings: Settings) -> dict[str, Any]:
-    diameter = _text(2 * settings.r)
-    values = {name: getattr(settings, name) for name in _PLAIN}
-    values |= {"borer": diameter if diameter in BORERS else "other", "diameter": diameter}
-    trimmed = settings.section == "core" and settings.width
-    values |= {name: _text(getattr(settings, name) or None) for name in _SIZES}
-    values["shape"] = "trimmed" if trimmed else settings.section
-    for name in INSTRUMENT:
-        given = getattr(settings, name)
-        mode = "auto" if given == "auto" else "given" if given else "none"
-        values |= {f"{name}.mode": mode, name: _text(given) if mode == "given" else ""}
-    for kind in ("start", "fixed"):
-        values |= {f"{kind}.{name}": _text(own) for name, own in getattr(settings, kind).items()}
-    for name, (low, high) in settings.bounds.items():
-        values |= {f"lower.{name}": _text(low), f"upper.{name}": _text(high)}
-    return values
+    diameter = number_text(2 * settings.r)
+    fields: dict[str, Any] = {
+        "borer": diameter if diameter in BORERS else OTHER_BORER,
+        "diameter": diameter,
+    }
+    for name, setting in SETTINGS.items():
+        value, kind = getattr(settings, name), setting.kind
+        if isinstance(kind, Choice):
+            fields[name] = value
+        elif isinstance(kind, RecognisedLength):
+            mode = "auto" if value == "auto" else "given" if value else "none"
+            fields |= {f"{name}.mode": mode, name: kind.text(value) if mode == "given" else ""}
+        elif name != "r" and not isinstance(kind, ValuesByParameter):
+            fields[name] = "" if value == setting.default else kind.text(value)
+    for parameter, value in settings.start.items():
+        fields[f"start.{parameter}"] = number_text(value)
+    for parameter, value in settings.fixed.items():
+        fields[f"fixed.{parameter}"] = number_text(value)
+    for parameter, (low, high) in settings.bounds.items():
+        fields |= {f"lower.{parameter}": number_text(low), f"upper.{parameter}": number_text(high)}
+    return fields
 
 
 class SettingsForm(Form):
-    def __init__(self, name: str) -> None:
-        super().__init__(name, **_fields(Settings()))
+    """The fields in which a user edits the settings of a fit."""
+
+    def __init__(self, name: str, settings: Settings | None = None) -> None:
+        # Widgets remember their values by key, so a new form must not use an earlier one's keys.
+        super().__init__(f"{name}{next(_serial_numbers)}", **_fields(Settings()))
+        if settings is not None:
+            self.adopt(settings)
 
     def adopt(self, settings: Settings) -> None:
+        """Show these settings, in place of all that was typed."""
         self.reset(_fields(settings))
 
+    def settings(self) -> Settings:
+        """What the fields say. Raises SettingsError, naming the field, if one cannot be used."""
+        values = self._read(SETTINGS)
+        if unmet_needs_of_sem(values):
+            values["method"] = "ML"
+        return Settings(**values)
+
+    def measuring(self) -> Settings:
+        """Only how the wood was taken and measured, whatever is typed in the other fields."""
+        topics = (Topic.CORE, Topic.MEASURING)
+        return Settings(**self._read(name for name in SETTINGS if SETTINGS[name].topic in topics))
+
+    def set_borer(self, diameter: float) -> None:
+        fields = _fields(Settings(r=diameter / 2))
+        self.update({name: fields[name] for name in ("section", "borer", "diameter")})
+
     @property
-    def sem_needs(self) -> list[str]:
-        """What SEM would need, and these settings lack."""
-        has = {
-            "the lognormal model": self["model"] == "lognorm",
-            "OFA data": self["data_type"] == "ofa",
-            "a whole round core": self["shape"] == "core",
-            "no breakage": (self["breakage"] or "0").strip("0., ") == "",
-            "no third group": not self["third_group"],
-        }
-        return [need for need, met in has.items() if not met]
-
-    def unusual(self, since: Mapping[str, Any]) -> list[str]:
-        """In words, the sample and the constraints that are no defaults, and are as they were."""
-        same = {key: own for key, own in self.values.items() if own and own == since.get(key)}
-        found = [SHAPES[same["shape"]].lower()] if same.get("shape", "core") != "core" else []
-        if same.get("borer", "5") != "5" and self["shape"] in ("core", "trimmed"):
-            found.append(f"a {self['diameter' if self['borer'] == 'other' else 'borer']} mm borer")
-        found += [f"{same['breakage']} breaks per mm"] if "breakage" in same else []
-        found += ["a third group"] * ("third_group" in same)
-        for key, own in same.items():
-            kind, _, name = key.partition(".")
-            if kind in CONSTRAINTS and name in self.names:
-                found.append(f"{name} {CONSTRAINTS[kind].lower()} {own}")
-        return found
-
-    def clear_unusual(self) -> None:
-        usual = _fields(Settings())
-        self.clear_constraints()
-        self.update(
-            {key: usual[key] for key in (*SAMPLE_FIELDS, "third_group") if key != "data_type"}
-        )
+    def dimensions(self) -> tuple[Dimension, ...]:
+        """Those of the chosen shape of section."""
+        return SECTIONS[self["section"]].dimensions
 
     @property
     def names(self) -> tuple[str, ...]:
-        chosen = {name: self[name] for name in ("data_type", "model", "third_group")}
-        return Settings(**chosen).population.names
+        """The parameters of the chosen model."""
+        return Settings(**self._read(("data_type", "model", "third_group"))).population.names
+
+    @property
+    def sem_needs(self) -> list[str]:
+        """What the method SEM needs, and these settings lack."""
+        values = {name: setting.default for name, setting in SETTINGS.items()}
+        for name in SETTINGS:
+            with suppress(SettingsError):  # the page reports a slip where the fit would be
+                values[name] = self._value(name)
+        return unmet_needs_of_sem(values)
+
+    def is_fixed(self, parameter: str) -> bool:
+        return bool(self[f"fixed.{parameter}"])
+
+    def parameter_text(self, parameter: str) -> str:
+        """The parameter's fixed value, or else its start value, as typed."""
+        return self[f"fixed.{parameter}"] or self[f"start.{parameter}"] or ""
+
+    def set_parameter(self, parameter: str, text: str, fixed: bool) -> None:
+        """Make `text` either the parameter's fixed value or its start value."""
+        start_text, fixed_text = ("", text) if fixed else (text, "")
+        self.update({f"start.{parameter}": start_text, f"fixed.{parameter}": fixed_text})
+
+    def clear_constraints(self) -> None:
+        """Empty all start values, fixed values and bounds."""
+        self.update({key: "" for key in self.values if key.partition(".")[0] in CONSTRAINTS})
+
+    def start_from(self, fit: Result) -> None:
+        """Take a fit's estimates as the start values."""
+        for name, value in fit.params.items():
+            # Rounding must not carry a value across its bound.
+            exact = value.estimate is None or name in fit.settings.bounds
+            text = number_text(value.estimate) if exact else f"{value.estimate:.7g}"
+            self.update({f"start.{name}": text})
+
+    def unusual(self, since: Any) -> list[str]:
+        return []
+
+    def _read(self, names: Iterable[str]) -> dict[str, Any]:
+        return {name: self._value(name) for name in names}
+
+    def _value(self, name: str) -> Any:
+        """The value of one setting. What is typed for a setting that does not apply is ignored."""
+        setting = SETTINGS[name]
+        if not setting.applies(self.values):
+            return setting.default
+        if isinstance(setting.kind, Choice):
+            return self[name]
+        if name == "r":
+            return self._radius()
+        if name == "bounds":
+            lower, upper = self._by_parameter("lower"), self._by_parameter("upper")
+            pairs = {parameter: (lower[parameter], upper[parameter]) for parameter in lower}
+            return {parameter: pair for parameter, pair in pairs.items() if pair != UNBOUNDED}
+        if isinstance(setting.kind, ValuesByParameter):
+            return self._by_parameter(name)
+        if isinstance(setting.kind, RecognisedLength):
+            if self[f"{name}.mode"] == "given":
+                return self._required(name, f"The {setting.label.lower()}")
+            return "auto" if self[f"{name}.mode"] == "auto" else None
+        for dimension in self.dimensions:
+            if dimension.keyword == name and dimension.required:
+                return self._required(name, f"The {dimension.label.lower()}")
+        text = (self[name] or "").strip()
+        return setting.kind.parse(setting.label, text) if text else setting.default
+
+    def _by_parameter(self, constraint: str) -> dict[str, float | None]:
+        label = CONSTRAINTS[constraint]
+        return {
+            name: self.number(f"{constraint}.{name}", f"{name} ({label})") for name in self.names
+        }
 
     def _required(self, name: str, label: str) -> float:
         value = self.number(name, label)
@@ -110,47 +187,19 @@ class SettingsForm(Form):
             raise SettingsError(f"{label} is empty. Type it in mm.")
         return value
 
-    def _measuring(self) -> dict[str, Any]:
-        label, shape = "The borer's diameter", self["shape"]
-        other = self["borer"] == "other"
-        diameter = self._required("diameter", label) if other else float(self["borer"])
-        if not 0.2 <= diameter <= 100:
-            raise SettingsError(f"{label} must be from 0.2 to 100 mm, not {diameter:g}.")
-        values = {"data_type": self["data_type"], "r": diameter / 2}
-        values["section"] = "core" if shape == "trimmed" else shape
-        if shape == "trimmed":
-            values["width"] = self._required("width", "The trimmed core's width")
-        if shape == "strip":
-            values["height"] = self._required("height", "The strip's height")
-        values["breakage"] = self.number("breakage", "Breakage") or 0.0
-        for name, words in INSTRUMENT.items():
-            mode = self[f"{name}.mode"]
-            usual = "auto" if mode == "auto" else None
-            values[name] = (
-                self._required(name, f"The {words.lower()}") if mode == "given" else usual
-            )
-        return values
-
-    def measuring(self) -> Settings:
-        """Only how the core was taken and measured."""
-        return Settings(**self._measuring())
-
-    def settings(self) -> Settings:
-        typed: dict[str, Any] = {
-            kind: {name: self.number(f"{kind}.{name}", f"{name} ({label})") for name in self.names}
-            for kind, label in CONSTRAINTS.items()
-        }
-        ends = {name: (typed["lower"][name], typed["upper"][name]) for name in self.names}
-        values = {name: self[name] for name in _PLAIN} | self._measuring()
-        values["method"] = "ML" if self.sem_needs else self["method"]
-        bounds = {name: pair for name, pair in ends.items() if pair != (None, None)}
-        return Settings(**values, start=typed["start"], fixed=typed["fixed"], bounds=bounds)
-
-    def clear_constraints(self) -> None:
-        self.update({key: "" for key in self.values if key.partition(".")[0] in CONSTRAINTS})
-
-    def start_from(self, fit: Result) -> None:
-        for name, own in fit.params.items():
-            # Rounding must not carry a value across its bound.
-            exact = own.estimate is None or name in fit.settings.bounds
-            self.update({f"start.{name}": _text(own.estimate) if exact else f"{own.estimate:.7g}"})
+    def _radius(self) -> float:
+        if self["borer"] != OTHER_BORER:
+            return float(self["borer"]) / 2
+        label = "The borer's diameter"
+        try:
+            diameter = self._required("diameter", label)
+            if not SMALLEST_SECTION <= diameter <= LARGEST_SECTION:
+                raise SettingsError(
+                    f"{label} must be from {SMALLEST_SECTION:g} to {LARGEST_SECTION:g} mm, "
+                    f"not {diameter:g}."
+                )
+        except SettingsError:
+            if RADIUS in self.dimensions:
+                raise
+            return SETTINGS["r"].default  # the field is hidden, so nobody could correct it
+        return diameter / 2

@@ -1,66 +1,51 @@
-"""The options that are the settings of a fit."""
+"""The options that are the settings of a fit, made from their declarations."""
 
 import argparse
-from dataclasses import fields
+from functools import partial
+from typing import Any
 
-from fiberld_core.estimation.settings import GRADIENTS, METHODS, OPTIMIZER_NAMES, Bounds, Settings
-from fiberld_core.model.families import FAMILIES
-from fiberld_core.model.measurement import MEASUREMENTS
-from fiberld_core.model.population import THIRD_GROUPS
-from fiberld_core.model.sections import SECTIONS
+from fiberld_core.errors import SettingsError
+from fiberld_core.estimation.setting_kinds import Choice, Setting, ValueKind, ValuesByParameter
+from fiberld_core.estimation.settings import SETTINGS, Settings
 
 
-def _named_value(text: str) -> tuple[str, float]:
-    name, _, value = text.partition("=")
+def _parsed(kind: ValueKind, text: str) -> Any:
     try:
-        return name, float(value)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"write it like d_fines=1.5, not {text!r}") from None
+        return kind.parse("the value", text)
+    except SettingsError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _named_bounds(text: str) -> tuple[str, Bounds]:
-    name, _, value = text.partition("=")
-    try:
-        low, high = (float(end) if end else None for end in value.split(":"))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"write it like eps=0.1:0.5, not {text!r}") from None
-    return name, (low, high)
-
-
-def _instrument(text: str) -> float | str | None:
-    try:
-        return "auto" if text == "auto" else None if text.lower() == "none" else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"give auto, none or mm, not {text!r}") from None
+def _option(setting: Setting) -> dict[str, Any]:
+    """The arguments of `add_argument` for a setting."""
+    kind, words = setting.kind, setting.help.replace("%", "%%")
+    typed = {"type": partial(_parsed, kind), "metavar": setting.metavar}
+    if isinstance(kind, ValuesByParameter):
+        return typed | {"action": "append", "help": f"{words} Can be repeated."}
+    if setting.default is not None:
+        words += f" Default: {setting.default}."
+    values = {"choices": kind.keywords} if isinstance(kind, Choice) else typed
+    return {**values, "default": setting.default, "help": words}
 
 
 def add_fit_options(parser: argparse.ArgumentParser) -> None:
+    """Add an option for every setting, and --diameter as another way to give --r."""
     group = parser.add_argument_group("the fit")
-    size, add = group.add_mutually_exclusive_group(), group.add_argument
-    size.add_argument("--r", type=float, default=2.5, help="the core's RADIUS in mm (2.5)")
-    size.add_argument("--diameter", type=float, help="or the borer's DIAMETER in mm (5)")
-    add("--section", choices=SECTIONS, default="core", help="the shape of the sample (core)")
-    add("--width", type=float, metavar="MM", help="of a core that is trimmed at both sides")
-    add("--height", type=float, metavar="MM", help="of a strip, along the grain")
-    add("--breakage", type=float, default=0.0, metavar="RATE", help="breaks per mm of cell (0)")
-    add("--third-group", choices=THIRD_GROUPS, help="a group between fines and fibers (none)")
-    add("--data-type", choices=MEASUREMENTS, default="ofa", help="how cells were measured (ofa)")
-    add("--model", choices=FAMILIES, default="ggamma", help="generalized gamma, or lognormal")
-    add("--method", choices=METHODS, default="ML", help="SEM needs lognormal OFA data (ML)")
-    add("--optimizer", choices=OPTIMIZER_NAMES, default="auto", help="(auto)")
-    add("--gradient", choices=GRADIENTS, default="analytic", help="fd is finite differences")
-    for name, words in (("start", "a start value"), ("fixed", "a fixed value")):
-        add(f"--{name}", type=_named_value, action="append", metavar="NAME=X", help=words)
-    add("--bounds", type=_named_bounds, action="append", metavar="NAME=LOW:HIGH", help="a range")
-    add("--tail-limit", type=float, metavar="MM", help="20 gives the numbers of fiberLD for R")
-    for name, words in (("min-length", "detection limit"), ("resolution", "rounding step")):
-        add(f"--{name}", type=_instrument, default="auto", help=f"{words}: auto, none or mm")
-    add("--seed", type=int, default=0, help="for SEM and SANN (0)")
+    size = group.add_mutually_exclusive_group()
+    words = "The borer's diameter in mm. Default: 5."
+    size.add_argument("--diameter", **_option(SETTINGS["r"]) | {"default": None, "help": words})
+    for name, setting in sorted(SETTINGS.items(), key=lambda item: item[1].topic.value):
+        (size if name == "r" else group).add_argument(
+            f"--{name.replace('_', '-')}", **_option(setting)
+        )
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:
-    values = {field.name: getattr(arguments, field.name) for field in fields(Settings)}
-    values |= {name: dict(values[name] or []) for name in ("start", "fixed", "bounds")}
+    """The settings that the parsed options give."""
+    values = {name: getattr(arguments, name) for name in SETTINGS}
+    for name, setting in SETTINGS.items():
+        if isinstance(setting.kind, ValuesByParameter):
+            values[name] = dict(values[name] or [])
     if arguments.diameter is not None:
         values["r"] = arguments.diameter / 2
     return Settings(**values)
