@@ -1,14 +1,14 @@
 """`fled_batch`: many cores at once."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from numpy.typing import ArrayLike
 
 from fiberld_core.api.keywords import from_keywords
 from fiberld_core.data.lengths import LengthClasses, as_lengths
 from fiberld_core.errors import DataError, SettingsError
-from fiberld_core.estimation.settings import Settings
+from fiberld_core.estimation.settings import Settings, SettingsKeywords
 from fiberld_core.reading.cores import Core
 
 if TYPE_CHECKING:
@@ -20,12 +20,40 @@ def fled_batch(
     *,
     n_jobs: int | None = None,
     together: bool = False,
-    **settings: Any,
+    **settings: Unpack[SettingsKeywords],
 ) -> "DataFrame":
-    """One row for each named core, fitted with the keyword arguments of `fled`.
+    """Fit many cores with the same settings, and give one row of results for each.
 
-    With `together`, each core borrows shape from the others. The work runs on whichever backend
-    `joblib.parallel_config` has chosen.
+    Parameters
+    ----------
+    cores : dict
+        From each core's name to its lengths in mm, as `fled` takes them. Lengths that cannot be
+        used are left out, and counted in the column ``left_out``.
+    n_jobs : int, optional
+        The number of worker processes; -1 is one for each processor. The default, and the kind of
+        worker, are those of ``joblib.parallel_config``: without it, there is one.
+    together : bool, default False
+        Whether each core borrows the shape of its length distribution, but not its mean, from the
+        others. That makes the means more precise where cores have few cells.
+    **settings
+        The keywords of `fled`, such as ``r=6`` or ``data_type="microscopy"``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each core, in the given order. ``sample`` is its name, ``status`` its verdict and
+        ``notes`` the reasons. Each statistic of `Fit.tree` has four columns, such as
+        ``fiber_mean``, ``fiber_mean_se``, ``fiber_mean_lower`` and ``fiber_mean_upper``. A core
+        that cannot be fitted raises nothing: its status is "failed", and its estimates are empty.
+
+    Examples
+    --------
+    >>> import fiberld_core as fl
+    >>> spruce = (0.32, 0.001, 0.2757, 5.022, 2.4, 3.3, 1.5)
+    >>> cores = {"A": fl.simulate(spruce, 3000, seed=1), "B": [1.2, 0.4]}
+    >>> table = fl.fled_batch(cores, r=2.5)
+    >>> table[["sample", "status"]].values.tolist()
+    [['A', 'ok'], ['B', 'failed']]
     """
     from fiberld_core.trial.fitting import fit_cores
     from fiberld_core.trial.outcomes import Trial

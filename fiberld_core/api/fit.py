@@ -271,7 +271,7 @@ def fled(
     >>> lengths = fl.simulate(spruce, 3000, r=2.5)
     >>> fit = fl.fled(lengths, r=2.5)
     >>> print(f"measured {lengths.mean():.1f} mm, tree {fit.tree['fiber_mean'].estimate:.1f} mm")
-    measured 1.1 mm, tree 2.3 mm
+    measured 1.2 mm, tree 2.4 mm
     >>> fit.status
     'ok'
     """

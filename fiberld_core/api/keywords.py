@@ -2,13 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from fiberld_core.errors import one_of
 
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
 
-def from_keywords(kind: type[Any], given: Mapping[str, Any]) -> Any:
-    """The dataclass `kind`, built from keywords. An unknown one gets the list of known ones."""
+Options = TypeVar("Options", bound="DataclassInstance")
+
+
+def from_keywords(kind: type[Options], given: Mapping[str, Any]) -> Options:
+    """The dataclass `kind`, built from keywords. The error for an unknown one lists them all."""
     for name in given:
         one_of("An option", name, [field.name for field in fields(kind)])
     return kind(**given)

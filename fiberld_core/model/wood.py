@@ -1,4 +1,4 @@
-"""A wood in plain quantities, for teaching and planning."""
+"""A wood described by means and shares instead of parameters, for teaching and planning."""
 
 import math
 from dataclasses import dataclass
@@ -47,6 +47,8 @@ class Wood:
 
 
 def _component(single: Population, mean: float, sd: float, shape: float, section: Section) -> Array:
+    """The parameters of one group of cells that has this mean and SD in the standing tree."""
+
     def theta(logs: Array) -> Array:
         return single.family.from_log_moments(logs[0], math.exp(logs[1]), shape)
 
@@ -54,6 +56,7 @@ def _component(single: Population, mean: float, sd: float, shape: float, section
         moments = StandingCells(single, theta(logs), "fibers", section).moments()
         return np.log([moments["mean"][0].real / mean, moments["sd"][0].real / sd])
 
+    # The search starts from the lognormal of that mean and SD.
     variance = math.log1p((sd / mean) ** 2)
     start = [math.log(mean) - variance / 2, math.log(variance) / 2]
     return theta(least_squares(mismatch, start, method="lm", xtol=1e-10).x)

@@ -25,21 +25,25 @@ CAVEAT = (
     "Any other fault of the analyser, such as projected instead of contour lengths, goes into the "
     "same figure."
 )
-_FIRST_TRY = 0.1
-_HIGHEST = 0.6
+# In breaks per mm: the rate tried first, and the highest that a laboratory could have.
+_FIRST_TRY, _HIGHEST_RATE = 0.1, 0.6
+# Within this of a rate that was tried, the gap is as good as linear and needs no second try.
+_NEAR_ENOUGH = 0.03
+# Trees whose gaps agree with a lower p-value than this differ in more than chance.
+_DISAGREEMENT_P = 0.05
 
 
 @dataclass(frozen=True)
 class Breakage(Estimate):
-    """Breaks per mm. `trees` has each tree's mean by analyser and by microscope, without any."""
+    """Breaks per mm. `trees` has each tree's uncorrected mean by analyser and by microscope."""
 
     trees: Mapping[str, tuple[Estimate, Estimate]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return (
-            f"The gap is explained by {self.estimate:.3f} breaks per mm "
-            f"(95 % interval {self.lower:.3f} to {self.upper:.3f})."
+            f"The gap between analyser and microscope is explained by {self.estimate:.3f} breaks "
+            f"per mm (95 % interval {self.lower:.3f} to {self.upper:.3f})."
         )
 
 
@@ -50,7 +54,7 @@ def paired(
     if len(analyser) == len(microscope) == 1:
         ((name, first),), (second,) = analyser.items(), microscope.values()
         return {name: (first, second)}, []
-    pairs = {name: (own, microscope[name]) for name, own in analyser.items() if name in microscope}
+    pairs = {name: (analyser[name], microscope[name]) for name in analyser if name in microscope}
     if not pairs:
         raise DataError(
             "No tree has the same name among the analyser's and the microscope's lengths. Name "
@@ -71,29 +75,36 @@ def _fit(name: str, lengths: Lengths, settings: Settings) -> Result:
 
 
 def _fits(pairs: Pairs, settings: Settings, rate: float) -> list[tuple[Result, Result]]:
-    analyser = settings.but(data_type="ofa", breakage=rate, method="ML", optimizer="auto")
+    """Each tree's fits by analyser and by microscope, at this rate of breakage."""
+    settings = settings.but(breakage=rate, method="ML", optimizer="auto")
+    analyser = settings.but(data_type="ofa")
     # The microscope has its own steps and limit, and whoever uses it passes over vessels.
     third = None if settings.third_group == "vessels" else settings.third_group
-    microscope = analyser.but(
+    microscope = settings.but(
         data_type="microscopy", min_length="auto", resolution="auto", third_group=third
     )
     return [
-        (_fit(name, own[0], analyser), _fit(name, own[1], microscope))
-        for name, own in pairs.items()
+        (_fit(name, by_analyser, analyser), _fit(name, by_microscope, microscope))
+        for name, (by_analyser, by_microscope) in pairs.items()
     ]
 
 
 def _gaps(fits: list[tuple[Result, Result]]) -> tuple[Array, Array, Array]:
     """Each tree's log ratio of the two means, with its variance and its weight."""
-    means = [[own.tree["fiber_mean"] for own in pair] for pair in fits]
-    values, errors = np.array([[(own.estimate, own.se) for own in pair] for pair in means]).T
-    variances, cells = (errors / values) ** 2, np.array([[own.n for own in p] for p in fits]).T
+    means = [[fit.tree["fiber_mean"] for fit in pair] for pair in fits]
+    values, errors = np.array([[(mean.estimate, mean.se) for mean in pair] for pair in means]).T
+    variances = (errors / values) ** 2
+    cells = np.array([[fit.n for fit in pair] for pair in fits]).T
     # A fit's own error rises with its estimate, so weights go by the number of cells.
     weights = 1 / (np.median(variances * cells, axis=1, keepdims=True) / cells).sum(axis=0)
     return np.log(values[1] / values[0]), variances.sum(axis=0), weights / weights.sum()
 
 
 def breakage_rate(pairs: Pairs, settings: Settings) -> Breakage:
+    """The rate at which both instruments give the same mean fiber length, over all the trees.
+
+    Settings for microscopy may say how the fibers were picked; the analyser's fits ignore that.
+    """
     unbroken = _fits(pairs, settings, 0.0)
     gaps, variances, weights = _gaps(unbroken)
     at_zero, tried, notes = float(weights @ gaps), _FIRST_TRY, [CAVEAT]
@@ -101,20 +112,20 @@ def breakage_rate(pairs: Pairs, settings: Settings) -> Breakage:
     for _ in range(2):
         moved, moved_variances, _ = _gaps(_fits(pairs, settings, tried))
         slope = (at_zero - float(weights @ moved)) / tried
-        if slope <= 0 or at_zero > slope * _HIGHEST:
+        if slope <= 0 or at_zero > slope * _HIGHEST_RATE:
             raise DataError(
                 "No rate of breakage explains the gap between analyser and microscope. Check the "
                 "units, and that each pair is one tree with the analyser's lengths first."
             )
         rate = at_zero / slope
-        if rate < tried / 3 or abs(rate - tried) < 0.03:
+        if rate < tried / 3 or abs(rate - tried) < _NEAR_ENOUGH:
             break
         tried = rate
     if rate > tried / 2:
         gaps, variances = moved, moved_variances
     variance = float(weights**2 @ variances)
     scatter = float(((gaps - weights @ gaps) ** 2 / variances).sum())
-    if len(gaps) > 1 and chdtrc(len(gaps) - 1, scatter) < 0.05:
+    if len(gaps) > 1 and chdtrc(len(gaps) - 1, scatter) < _DISAGREEMENT_P:
         variance *= scatter / (len(gaps) - 1)
         notes.append("The trees disagree by more than chance, so the interval was widened.")
     se = math.sqrt(variance) / slope
