@@ -45,6 +45,8 @@ class Equations:
         self.of_tree, self.group_of_tree = indicators(model.tree), model.group_of_tree
         self.has_repeats = model.has_repeats
         self.terms = [indicators(factor) for factor in model.random.values()]
+        for name, term in zip(model.random, self.terms, strict=True):
+            term.data *= model.multipliers.get(name, 1.0)  # one entry a row, in their order
         priors: list[sparse.sparray] = [sparse.eye_array(term.shape[1]) for term in self.terms]
         self.unshared = np.zeros(len(self.group_of_tree))
         self.related: SuperLU | None = None
@@ -71,7 +73,7 @@ class Equations:
         """The order that fills the factors in least, with the dense fixed effects last."""
         order = np.arange(effects.shape[1])
         if random_count:
-            by_tree = self.of_tree.T @ effects[:, :random_count]
+            by_tree = self.of_tree.T @ abs(effects[:, :random_count])
             pattern = by_tree.T @ by_tree + prior[:random_count, :random_count]
             order[:random_count] = np.argsort(_factorized(pattern, reorder=True).perm_c)
         return order

@@ -42,6 +42,8 @@ class MixedModel:
     group_names: tuple[str, ...] = ()
     group: Indices | None = None
     related: Relatedness | None = None
+    # A random term that is named here is a slope: its effect is multiplied by each row's number.
+    multipliers: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def has_repeats(self) -> bool:

@@ -17,6 +17,9 @@ class SelectionChoices:
     fixed: tuple[str, ...] = ()
     random: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
+    curves: tuple[str, ...] = ()
+    plot: tuple[str, ...] = ()  # besides the columns with that role, such as the family's
+    left_out: tuple[str, ...] = ()  # columns that have a role, but are not in this model
     relationship: float = HALF_SIBS
     cross: bool = True
     site_residuals: bool = True
@@ -26,5 +29,5 @@ class SelectionChoices:
     hold: tuple[str, ...] = ()  # other traits that the list must not lower
 
     def __post_init__(self) -> None:
-        for name in ("tree", "fixed", "random", "categories", "hold"):
+        for name in ("tree", "fixed", "random", "categories", "curves", "plot", "left_out", "hold"):
             object.__setattr__(self, name, tuple(getattr(self, name)))

@@ -17,12 +17,20 @@ def simulated(repeats, groups, random):
     values = fixed @ [2000, 10, 3] + rng.normal(0, 9, 12)[plot] + rng.normal(0, np.hypot(errors, 4))
     values += rng.normal(0, 6, 60)[tree] * (1 + group)
     grouped = {"group_names": ("a", "b"), "group": group} if groups else {}
+    if random == "slopes":
+        values += rng.normal(0, 9, 12)[plot] * fixed[:, 2]
+        terms = {"plot": plot, "slope": plot}
+        return MixedModel(values, errors, fixed, tree, terms, multipliers={"slope": fixed[:, 2]})
     return MixedModel(values, errors, fixed, tree, {"plot": plot} if random else {}, **grouped)
 
 
 def dense(model, variances):
     """The log-likelihood, the fixed effects, and their covariance."""
-    terms = [np.equal.outer(factor, factor) for factor in model.random.values()]
+    slopes = {name: model.multipliers.get(name, 1.0) for name in model.random}
+    terms = [
+        np.equal.outer(factor, factor) * np.outer(slopes[name], slopes[name])
+        for name, factor in model.random.items()
+    ]
     groups = [1] if model.group is None else [model.group == 0, model.group == 1]
     terms += [np.equal.outer(model.tree, model.tree) * member for member in groups]
     terms += [np.eye(len(model.tree))] if model.has_repeats else []
@@ -36,7 +44,14 @@ def dense(model, variances):
 
 
 @pytest.mark.parametrize(
-    "layout", [(True, True, True), (False, True, True), (True, False, False), (False, False, False)]
+    "layout",
+    [
+        (True, True, True),
+        (False, True, True),
+        (True, False, False),
+        (True, False, "slopes"),
+        (False, False, False),
+    ],
 )
 def test_the_fit_is_that_of_the_dense_formulas(layout):
     model = simulated(*layout)
