@@ -37,6 +37,8 @@ class Stand:
     breakage: float = 0.0
     # The instrument.
     microscope: bool = False
+    line: bool = False  # only the fibers that cross a line on the slide are measured
+    frame: tuple | None = None  # or those wholly inside a picture of this width and height
     step: float | None = None
     limit: float = 0.0
     fading: tuple | None = None  # detection rises from none to all between these lengths
@@ -87,6 +89,16 @@ class Stand:
             sticks = (sticks - first_break)[first_break < sticks]
         return rng.permutation(np.concatenate([*pieces, sticks]))
 
+    def _picked(self, length, rng):
+        """Fibers lie at random on a slide with a line every 10 mm, or tiled with pictures."""
+        for rule in filter(None, [self.line and (10.0, np.inf), self.frame]):
+            one_end = rng.uniform(0, 1000, (len(length), 2))
+            turn = rng.uniform(0, 2 * np.pi, len(length))
+            other_end = one_end + length[:, None] * np.column_stack([np.cos(turn), np.sin(turn)])
+            same_tile = ((one_end + 100) // rule == (other_end + 100) // rule).all(axis=1)
+            length = length[same_tile if rule is self.frame else ~same_tile]
+        return length
+
     def _recorded(self, length, rng):
         if self.fading:
             length = length[rng.uniform(*self.fading, len(length)) < length]
@@ -106,7 +118,9 @@ class Stand:
         rng, found = np.random.default_rng([seed, count]), np.zeros(0)
         while len(found) < count:
             cut = self._in_sample(self._standing(3 * count, rng), rng)
-            found = np.append(found, self._recorded(self._snapped(cut, rng), rng))
+            found = np.append(
+                found, self._recorded(self._picked(self._snapped(cut, rng), rng), rng)
+            )
         return found[:count]
 
 

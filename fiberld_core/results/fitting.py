@@ -5,6 +5,7 @@ from dataclasses import replace
 from fiberld_core.data.lengths import Lengths
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.slide import Slide
 from fiberld_core.results.alternatives import weighed
 from fiberld_core.results.notes import note
 from fiberld_core.results.result import Result, distribution_of
@@ -23,12 +24,23 @@ def fit_lengths(lengths: Lengths, settings: Settings, progress: Progress | None 
 
 
 def with_assumptions(fit: Result) -> Result:
-    """What the lengths cannot reveal."""
+    """With a note on what the fit takes on trust, because the lengths cannot reveal it."""
+    settings, slide = fit.settings, fit.settings.measurement.slide
     breaks = "that no fibers broke in the laboratory"
-    if rate := fit.settings.breakage:
+    if rate := settings.breakage:
         share = 100 * distribution_of(fit).broken_share_of_fibers()
-        breaks = (
-            f"{rate:g} breaks per mm in the laboratory, which break {share:.0f} % of the fibers"
+        breaks = f"{rate:g} breaks per mm in the laboratory ({share:.0f} % of the fibers broken)"
+    if settings.measurement.sees_pieces:
+        measured = (
+            "that the analyser's lengths follow each fiber's contour, not the straight line "
+            "between its ends"
         )
-    assumed = note("assumed", section=fit.settings.geometry.words, breaks=breaks)
+    elif slide == Slide():
+        measured = (
+            "that long and short fibers were equally likely to be picked from the slide (not only "
+            "those that cross a line, or lie wholly inside a picture)"
+        )
+    else:
+        measured = f"that only {slide.words} were measured"
+    assumed = note("assumed", section=settings.geometry.words, breaks=breaks, measured=measured)
     return replace(fit, notes=(*fit.notes, assumed))

@@ -1,9 +1,12 @@
-"""Everything that a fit can say about itself, worded in one place."""
+"""The wording of every note that a fit can carry. `verdict.py` decides which ones it gets."""
+
+from collections.abc import Sequence
 
 from fiberld_core.notes import Note
 
 # The notes that say which cells were fitted.
 ABOUT_THE_CELLS = ("rows_left_out", "under_limit", "pooled", "unit_guessed", "weighted_classes")
+# The notes for information that are shown with an "ok", since they qualify it.
 WITH_THE_VERDICT = ("harmless_misfit", "assumed", "fitted_together", "fitted_alone")
 PART_WORDS = {
     "fines": "fines",
@@ -11,9 +14,11 @@ PART_WORDS = {
     "vessels": "vessel elements",
     "short": "shorter fibers",
 }
-
+# A smaller p-value is not written out, since the test is not that exact.
+_SMALLEST_P = 1e-4
 
 _MORE_DATA = "Measure more cells, or use a wider core."
+# By code: the usual level, the message and the remedy.
 _WORDING: dict[str, tuple[str, str, str]] = {
     "not_converged": (
         "caution",
@@ -22,13 +27,13 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "out_of_budget": (
         "caution",
-        "{optimizer} ran out of its budget of {steps:,} steps before it had settled.",
+        "{optimizer} used all of its {steps:,} steps before it had settled on a best fit.",
         "Use the method ML with the optimizer auto.",
     ),
     "stopped_short": (
         "caution",
-        "{optimizer} stopped {gap:.2f} short of the best log-likelihood. The best fit gives a mean "
-        "fiber length of {mean:.3f} mm.",
+        "{optimizer} stopped before it reached the best fit, whose log-likelihood is {gap:.2f} "
+        "higher. That fit gives a mean fiber length of {mean:.3f} mm.",
         "Use the method ML with the optimizer auto.",
     ),
     "on_bound": (
@@ -39,12 +44,13 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     "on_limit": (
         "caution",
         "The {what} of the {part} ran to the limit of what the model allows.",
-        "Compare the other model. More cells usually cure this.",
+        "Try the other model, or measure more cells.",
     ),
     "lognormal_edge": (
         "info",
-        "The {part} are as good as lognormal, which is an edge of the generalized gamma. That is "
-        "ordinary: the figures for the tree hold, but b, d and k mean little by themselves.",
+        "The lengths of the {part} follow a lognormal curve, a special case of the generalized "
+        "gamma. That is common. The figures for the tree hold, but the parameters b, d and k of "
+        "the {part} mean little by themselves.",
         "",
     ),
     "not_identified": (
@@ -59,8 +65,8 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "rival_optima": (
         "caution",
-        "The data allow a rival fit, which gives a mean fiber length of {mean:.2f} mm with "
-        "{share:.0f} % fines.",
+        "Another curve matches the lengths about as well, and gives a mean fiber length of "
+        "{mean:.2f} mm with {share:.0f} % fines.",
         "Take the uncertainty to be wider than shown, or measure more cells.",
     ),
     "few_cells": (
@@ -71,24 +77,32 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     "long_fibers": (
         "caution",
         "Most fibers are too long for this core: only {uncut:.0f} % of those that it touches stay "
-        "uncut, so the answer leans on the model's shape.",
-        "Use a wider borer, such as 12 mm.",
+        "uncut, so the answer depends on the assumed shape of the curve.",
+        "Next time, use a wider borer, such as 12 mm.",
+    ),
+    "small_picture": (
+        "caution",
+        "More than a tenth of the fibers are longer than the picture's {side:g} mm. Hardly any of "
+        "those could be measured, so the answer depends on the assumed shape of the curve.",
+        "Check the picture's size. Next time, use a lower magnification.",
     ),
     "beyond_data": (
         "info",
-        "Lengths over {length:.0f} mm, far beyond the data, decide {what}.",
+        "The fit extrapolates {what} from cells over {length:.0f} mm, which is far longer than any "
+        "that were measured.",
         "Do not quote those figures.",
     ),
     "poor_fit": (
         "caution",
         "The model does not match the histogram (goodness of fit, p {p}).",
-        "Check the data type, the core's diameter and the instrument, and try the other model.",
+        "Check the borer's diameter, and whether an analyser or a microscope was used. Then try "
+        "the other model.",
     ),
     "poor_fit_explained": (
         "caution",
         "The model does not match the histogram (goodness of fit, p {p}). It does with {words}, "
         "and then gives another answer.",
-        "Adopt the alternative that is true of your sample.",
+        "Choose the alternative that is true of your core.",
     ),
     "harmless_misfit": (
         "info",
@@ -98,8 +112,8 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "likelier_otherwise": (
         "caution",
-        "The lengths speak for {words}, which gives another answer.",
-        "Adopt the alternative if it is true of your sample.",
+        "The model matches the lengths better with {words}, and then gives another answer.",
+        "Choose that alternative if it is true of your core.",
     ),
     "stray_length": (
         "caution",
@@ -107,19 +121,19 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "the mean fiber length is {mean:.3f} mm and the SD {sd:.3f} mm.",
         "If it is a typing error or no fiber, correct it or leave it out.",
     ),
-    "assumed": ("info", "This assumes {section}, and {breaks}.", ""),
+    "assumed": ("info", "This assumes {section}, {breaks}, and {measured}.", ""),
     "fitted_together": (
         "info",
-        "The shape of the length distribution was borrowed in part from the trial's other cores; "
-        "the mean fiber length was not.",
+        "The trial's other cores helped to estimate the shape of this core's length distribution. "
+        "Its mean fiber length comes from its own cells.",
         "",
     ),
     "fitted_alone": ("info", "This core was fitted alone, as {why}.", ""),
     "third_group_unsupported": (
         "caution",
-        "The data alone show no clear third group, so the answer rests on your word that there "
-        "is one.",
-        "Drop the third group, unless you have seen it in the sample.",
+        "The lengths show no clear third group of cells, so the answer is only right if there "
+        "really is one.",
+        "Drop the third group, unless you have seen such cells in this wood.",
     ),
     "third_group_doubtful": (
         "caution",
@@ -128,13 +142,14 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "uneven_values": (
         "info",
-        "The instrument skips some values, or spaces them unevenly. The fit allows for that.",
+        "The instrument never records certain lengths, or rounds in uneven steps. The fit allows "
+        "for that.",
         "",
     ),
     "fading": (
         "info",
-        "The instrument's detection seems to fade in gradually, so only lengths from {limit:.3g} "
-        "mm up were fitted.",
+        "The instrument seems to miss more and more of the cells as they get shorter, so only "
+        "lengths from {limit:.3g} mm up were fitted.",
         "",
     ),
     "no_fines_seen": (
@@ -147,13 +162,13 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "caution",
         "No fines could be told apart, so all cells were taken for fibers.",
         "That is fine if the fines were washed out. If only uncut fibers were measured, choose "
-        "microscopy data.",
+        "the microscope as the instrument.",
     ),
     "similar_groups": (
         "caution",
         "The cells called fines are nearly as long as the fibers. They may be a second kind of "
         "fiber, or vessel elements.",
-        "Look at the plot, and check the data type.",
+        "Look at the plot, and check whether an analyser or a microscope was used.",
     ),
     "fines_longer": (
         "failed",
@@ -162,7 +177,8 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "collapsed": (
         "failed",
-        "One group of cells has shrunk onto a few lengths, which is no real fit.",
+        "The curve of one group of cells has shrunk to a spike on a few lengths, so it describes "
+        "no real cells.",
         "Use the optimizer auto, and check the fixed values and bounds.",
     ),
     "impossible": (
@@ -178,8 +194,8 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "limit_after_rounding": (
         "info",
-        "The limit of {given:g} mm seems to have been applied after rounding, so it was fitted as "
-        "{limit:g} mm.",
+        "The instrument seems to round first and then drop lengths under {given:g} mm, so the "
+        "detection limit was taken to be {limit:g} mm.",
         "",
     ),
     "under_limit": (
@@ -207,21 +223,28 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "over_diameter": (
         "caution",
-        "Left out as not under {limit}: {count:,} of the lengths.",
-        "No cell in the sample can be that long: check its size.",
+        "Left out for reaching or exceeding {limit}: {count:,} of the lengths.",
+        "No cell in the wood can be that long. Is the size of the borer or strip right?",
     ),
     "pooled": (
         "info",
         "The lengths of {count:,} cores were pooled and fitted as one.",
-        "To compare the cores, fit them as a trial.",
+        "To compare the cores, fit each by itself.",
     ),
 }
 
 
 def note(code: str, level: str | None = None, **facts: object) -> Note:
+    """The note of this code, with the facts filled in. `level` overrules its usual level."""
     usual_level, message, remedy = _WORDING[code]
     return Note(code, level or usual_level, message.format(**facts), remedy.format(**facts))
 
 
 def p_value_text(p_value: float) -> str:
-    return "< 0.0001" if p_value < 1e-4 else f"= {p_value:.2g}"
+    """What follows "p", such as "= 0.03"."""
+    return f"< {_SMALLEST_P:g}" if p_value < _SMALLEST_P else f"= {p_value:.2g}"
+
+
+def listed(words: Sequence[str]) -> str:
+    """As a sentence lists them: "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

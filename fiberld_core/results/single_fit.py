@@ -1,4 +1,4 @@
-"""One fit with the settings as given, and its notes."""
+"""One fit with the settings as given, and its notes. No other explanation is tried here."""
 
 import math
 import time
@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fiberld_core.data.lengths import Lengths, raw_figures
+from fiberld_core.errors import DataError
 from fiberld_core.estimation.covariance import Covariance, observed_covariance
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.sem import Progress
@@ -29,16 +30,30 @@ def fit_once(
     progress: Progress | None = None,
     prepared: Prepared | None = None,
 ) -> Result:
+    """Fit the lengths. `prepared` are the same lengths with their instrument already settled."""
     started = time.perf_counter()
     prepared = prepared or prepare(lengths, settings)
+    _check_against_picture(prepared, settings)
     solution = solve(prepared.observations, settings, progress)
     covariance = observed_covariance(solution.objective, solution.chosen.optimum.point)
     return finished(solution, covariance, prepared, lengths, started)
 
 
+def _check_against_picture(prepared: Prepared, settings: Settings) -> None:
+    rows, slide = prepared.observations, settings.measurement.slide
+    if slide.frame and (count := rows.counts[rows.lower >= slide.longest].sum()):
+        width, height = slide.frame
+        raise DataError(
+            f"{count:,.0f} of the lengths cannot lie straight inside a picture of {width:g} × "
+            f"{height:g} mm, whose diagonal is {slide.longest:.3g} mm. Check the picture's size "
+            "(frame), or leave it out if fibers were followed beyond its edge."
+        )
+
+
 def finished(
     solution: Solution, covariance: Covariance, prepared: Prepared, lengths: Lengths, started: float
 ) -> Result:
+    """The result of a search that began at the time `started`, with its estimates and notes."""
     settings = solution.settings
     observations, population = prepared.observations, settings.population
     coordinates, optimum = solution.objective.coordinates, solution.chosen.optimum
@@ -73,6 +88,7 @@ def finished(
 
 
 def instrument_notes(prepared: Prepared, settings: Settings, lengths: Lengths) -> Iterator[Note]:
+    """The notes on the rounding and the detection limit that the fit allowed for."""
     limit, step = prepared.instrument.min_length, prepared.instrument.resolution
     if prepared.ignored_step:
         yield note("sem_ignores_rounding", step=step)
