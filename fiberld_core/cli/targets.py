@@ -43,6 +43,8 @@ def check_outputs(
     """
     in_use, in_folders = set(map(files.identity, inputs)), set(map(files.identity, found))
     for path in [*targets(arguments), *also]:
+        if os.name == "nt" and (objection := windows_objection(path.name)):
+            raise SettingsError(f"{path} cannot be written: {objection}. Choose another name.")
         if files.is_device(path):
             continue
         _check_possible(path)
@@ -72,7 +74,8 @@ def windows_objection(name: str) -> str | None:
         return f"Windows allows no {sign[0]!r} in a file's name"
     if name.endswith((".", " ")):
         return "Windows allows no point or space at the end of a file's name"
-    if device := _WINDOWS_DEVICES.fullmatch(name):
+    # NUL and CON are asked for on purpose: no output, and the screen.
+    if name.lower() not in ("nul", "con") and (device := _WINDOWS_DEVICES.fullmatch(name)):
         return f"Windows keeps the name {device[1].upper()} for a device"
     return None
 
@@ -80,7 +83,5 @@ def windows_objection(name: str) -> str | None:
 def _check_possible(path: Path) -> None:
     if os.path.isdir(path) or not os.path.isdir(path.parent):
         raise SettingsError(f"{path} cannot be written. Name a file in a folder that exists.")
-    if os.name == "nt" and (objection := windows_objection(path.name)):
-        raise SettingsError(f"{path} cannot be written: {objection}. Choose another name.")
     if problem := files.creation_problem(path):
         raise SettingsError(f"{path} cannot be written: {problem}.")

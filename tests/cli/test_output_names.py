@@ -48,7 +48,7 @@ def test_names_that_windows_forbids(fiberld, name):
         assert fiberld("fit core.csv -o", name)[:2] == (2, "")
 
 
-@pytest.mark.parametrize("name", ["control.csv", "aux 2.csv", "Umeå (1) [a].csv", ".hidden"])
+@pytest.mark.parametrize("name", ["control.csv", "aux 2.csv", "Umeå (1) [a].csv", ".hidden", "NUL"])
 def test_names_that_windows_allows(name):
     assert windows_objection(name) is None
 
