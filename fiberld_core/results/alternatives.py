@@ -1,172 +1,154 @@
-"""Other explanations of the lengths, and whether they would change the answer."""
+"""A fit's alternatives: which other explanations to try, their order, and the verdict they give.
+
+Each explanation costs a fit, so a fit that matches its histogram tries only those that a quick look
+suggests. Slips of entry come first: the wrong instrument, and wrong fixed values or bounds. Then
+come facts about the wood and the laboratory: a third group of cells, a detection limit, the borer.
+"""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-from fiberld_core.errors import FiberLDError
 from fiberld_core.model.sections import COMMON_BORERS
-from fiberld_core.notes import Note
-from fiberld_core.results import wording
+from fiberld_core.results.explanations import (
+    CLEARLY_WIDER,
+    Explanation,
+    added_parameters,
+    constraints_hold_back,
+    explanation,
+    freed_parameters,
+    higher_limit,
+    other_borers,
+    other_instrument,
+    support,
+    third_groups,
+)
+from fiberld_core.results.instrument_clues import suggests_other_instrument
 from fiberld_core.results.notes import note, p_value_text
-from fiberld_core.results.result import Alternative, Result, observations_of
-from fiberld_core.results.single_fit import fit_once
+from fiberld_core.results.result import Result
 
-# A miss too slight for a caution may still be a third group that moves the answer.
+# A misfit with a p-value under this is too slight for a caution, but may still hide a cause that
+# moves the answer.
 _WORTH_A_LOOK = 0.02
-# Gains in log-likelihood that chance seldom gives.
-_THIRD_GROUP_GAIN, _BORER_GAIN = 9.0, 2.0
-_CLEARLY_WIDER = 1.4
-# A wide borer can mimic a narrow one, but not the reverse: with this many analyser cells, and
-# fibers so long that the choice moves the mean by this much, a tie speaks for the narrow one.
-_TELLING_CELLS, _TELLING_SHIFT, _TIE = 2000, 1.1, -1.0
-# Higher limits to try, as shares of a typical fiber's length and at most in mm.
-_LIMITS = ((0.15, 0.2), (0.3, 0.3), (0.45, 0.45))
-_SHORTEST_FIBERS = 0.6
-_DISQUALIFYING = {"third_group_unsupported", "third_group_doubtful", "similar_groups"}
-
-
-@dataclass(frozen=True)
-class Explanation:
-    changes: dict[str, Any]
-    fit: Result
-    words: str  # follows "with"
-
-    @property
-    def alternative(self) -> Alternative:
-        mean = self.fit.tree["fiber_mean"]
-        message = f"With {self.words}, the mean fiber length is {wording.with_interval(mean)}."
-        return Alternative(self.changes, mean, message)
-
-
-def refit(fit: Result, **changes: Any) -> Result | None:
-    """None where these settings give no answer."""
-    try:
-        settings = fit.settings.but(**changes | {"method": "ML", "optimizer": "auto"})
-        other = fit_once(fit.internals.lengths, settings)
-    except FiberLDError:
-        return None
-    return None if other.status == "failed" else other
+# The answer hardly moves if it stays within its standard error, or within this share of itself.
+_NEGLIGIBLE_MOVE = 0.01
 
 
 def _misses(fit: Result) -> bool:
     return bool(fit.goodness and fit.goodness.is_poor)
 
 
-def _fits_well(fit: Result) -> bool:
-    test = fit.goodness
-    return bool(test and (test.p_value > 0.005 or test.excess < 0.03))
+def _is_doubtful(fit: Result) -> bool:
+    return bool(fit.goodness and fit.goodness.p_value < _WORTH_A_LOOK)
 
 
-def _explanation(fit: Result, words: str, **changes: Any) -> Explanation | None:
-    other = refit(fit, **changes)
-    if not other or not _fits_well(other) or _DISQUALIFYING & {own.code for own in other.notes}:
-        return None
-    # Adopting it must give this very answer.
-    usual = {"method": "ML", "optimizer": "auto"}
-    changes |= {name: own for name, own in usual.items() if getattr(fit.settings, name) != own}
-    return Explanation(changes, other, words)
+def _moves_answer(found: Explanation, fit: Result) -> bool:
+    mean, other = fit.tree["fiber_mean"], found.fit.tree["fiber_mean"].estimate
+    if mean.estimate is None or other is None:
+        return True
+    return abs(other - mean.estimate) >= max(mean.se or 0.0, _NEGLIGIBLE_MOVE * mean.estimate)
 
 
-def _is_likelier(other: Result, fit: Result, gain: float) -> bool:
-    return other.n == fit.n and other.loglik > fit.loglik + gain
+def _ranked(explanations: list[Explanation], fit: Result) -> list[Explanation]:
+    """The likeliest first, by the Bayesian information criterion: each parameter has its price."""
+
+    def plausibility(found: Explanation) -> float:
+        # Vessel elements and shorter fibers are one curve under two names, and rounding keeps
+        # them in the order in which they were found.
+        price = added_parameters(found.fit, fit) * math.log(fit.n) / 2
+        return round(support(found.fit, fit) - price, 0)
+
+    return sorted(explanations, key=plausibility, reverse=True)
 
 
-def _gain_needed(fit: Result, other: Result) -> float:
-    own, mean = (each.tree["fiber_mean"].estimate or 0.0 for each in (fit, other))
-    narrower = other.settings.r * _CLEARLY_WIDER <= fit.settings.r
-    telling = fit.n >= _TELLING_CELLS and fit.settings.measurement.sees_pieces
-    return _TIE if narrower and telling and mean > _TELLING_SHIFT * own else _BORER_GAIN
+def _slips(fit: Result) -> list[Explanation]:
+    """The other instrument and the freed parameters, where the lengths speak for them."""
+    doubtful = _is_doubtful(fit) or fit.status == "failed"
+    # A microscope's fit is quick. An analyser's is slow on lengths without pieces, and pointless.
+    has_cause = _misses(fit) or (doubtful and fit.settings.measurement.sees_pieces)
+    instrument = other_instrument(fit) if has_cause or suggests_other_instrument(fit) else None
+    freed = freed_parameters(fit) if doubtful or constraints_hold_back(fit) else None
+    return _ranked([found for found in (instrument, freed) if found], fit)
 
 
-def _borers(fit: Result, widest: float) -> Iterator[Explanation]:
-    settings = fit.settings
-    if settings.section != "core":
-        return
-    for size in sorted(COMMON_BORERS, key=lambda size: abs(size - 5)):
-        if size <= widest and size != 2 * settings.r:
-            found = _explanation(fit, f"a borer of {size:g} mm", r=size / 2)
-            if found and _is_likelier(found.fit, fit, _gain_needed(fit, found.fit)):
-                yield found
-
-
-def _third_groups(fit: Result) -> Iterator[Explanation]:
-    if fit.settings.third_group:
-        return
-    vessels = _explanation(fit, "vessel elements as a third group", third_group="vessels")
-    if vessels and _is_likelier(vessels.fit, fit, _THIRD_GROUP_GAIN):
-        yield vessels
-        if (vessels.fit.tree["vessel_mean"].estimate or 0.0) < _SHORTEST_FIBERS:
-            return
-    short = _explanation(fit, "shorter fibers as a third group", third_group="short_fibers")
-    if short and _is_likelier(short.fit, fit, _THIRD_GROUP_GAIN):
-        yield short
-
-
-def _higher_limit(fit: Result) -> Explanation | None:
-    if not fit.settings.measurement.sees_pieces:
-        return None
-    typical = observations_of(fit).typical
-    limits = {math.floor(20 * min(share * typical, most) + 1e-9) / 20 for share, most in _LIMITS}
-    for limit in sorted(limits):
-        if limit > (fit.instrument.min_length or 0.0) + 0.02:
-            words = f"the cells under {limit:g} mm left out"
-            if found := _explanation(fit, words, min_length=limit):
-                return found
-    return None
-
-
-def _moves_little(fit: Result, other: Result) -> bool:
-    own, mean = fit.tree["fiber_mean"], other.tree["fiber_mean"].estimate
-    if own.estimate is None or mean is None:
-        return False
-    return abs(mean - own.estimate) < max(own.se or 0.0, 0.01 * own.estimate)
+def _settles_it(slip: Explanation, fit: Result) -> bool:
+    """Whether nothing else need be tried: a simpler model matches, or the answer stands."""
+    is_simpler = added_parameters(slip.fit, fit) < 0
+    return slip.is_convincing and slip.matches and (is_simpler or not _moves_answer(slip, fit))
 
 
 def _explanations_of_miss(fit: Result) -> list[Explanation]:
+    """For a fit that does not match its histogram."""
+    slips = _slips(fit)
+    if slips and _settles_it(slips[0], fit):
+        return slips
     if fit.settings.model != "ggamma" and (
-        flexible := _explanation(fit, "the generalized gamma", model="ggamma")
+        flexible := explanation(fit, "the generalized gamma", model="ggamma")
     ):
-        return [flexible]
-    limit, thirds = _higher_limit(fit), list(_third_groups(fit))
-    borers = list(_borers(fit, math.inf))
+        return _ranked([flexible, *slips], fit)
+    limit, thirds, borers = higher_limit(fit), list(third_groups(fit)), list(other_borers(fit))
     # What the higher limit makes needless was the instrument's doing.
-    if limit and _moves_little(fit, limit.fit):
-        thirds = thirds if thirds and any(_third_groups(limit.fit)) else []
-        borers = borers if borers and any(_borers(limit.fit, math.inf)) else []
-    return [*thirds, *filter(None, [limit]), *borers]
+    if limit and not _moves_answer(limit, fit):
+        thirds = thirds if thirds and any(third_groups(limit.fit)) else []
+        borers = borers if borers and any(other_borers(limit.fit)) else []
+    ranked = _ranked([*slips, *thirds, *borers], fit)
+    if limit:
+        # It fits fewer cells, so its likelihood cannot be ranked. It is a commoner cause than a
+        # wrong borer, but explains less than the others do.
+        is_borer = ["r" in found.changes for found in ranked]
+        last_other = max((place for place, borer in enumerate(is_borer) if not borer), default=-1)
+        ranked.insert(last_other + 1, limit)
+    return ranked
 
 
-def _explanations_of_fit(fit: Result) -> list[Explanation]:
-    found = list(_borers(fit, 2 * fit.settings.r / _CLEARLY_WIDER))
-    if fit.goodness and fit.goodness.p_value < _WORTH_A_LOOK and fit.settings.model == "ggamma":
-        found += _third_groups(fit)
-    found = [own for own in found if not _moves_little(fit, own.fit)]
-    if any(own.code.startswith("third_group_") for own in fit.notes):
-        found += filter(None, [_explanation(fit, "no third group", third_group=None)])
+def _explanations_of_match(fit: Result) -> list[Explanation]:
+    """For a fit that matches its histogram: only those that would move the answer."""
+    found = _slips(fit)
+    if not (found and _settles_it(found[0], fit)):
+        found += other_borers(fit, widest=2 * fit.settings.r / CLEARLY_WIDER)
+        if _is_doubtful(fit) and fit.settings.model == "ggamma":
+            found += third_groups(fit)
+    # The wrong instrument is worth knowing even where few cells leave the answer vague.
+    found = [each for each in found if _moves_answer(each, fit) or "data_type" in each.changes]
+    found = _ranked(found, fit)
+    if any(item.code.startswith("third_group_") for item in fit.notes) and (
+        plain := explanation(fit, "no third group", third_group=None)
+    ):
+        # The fit's own note on its third group has settled the verdict.
+        found.append(replace(plain, is_convincing=False))
     return found
 
 
 def calls_for_a_look(fit: Result) -> bool:
     """Whether `weighed` has any other explanation to try."""
     settings = fit.settings
-    is_wide = settings.section == "core" and 2 * settings.r / _CLEARLY_WIDER >= min(COMMON_BORERS)
-    return is_wide or bool(fit.goodness and fit.goodness.p_value < _WORTH_A_LOOK)
+    is_wide = settings.section == "core" and 2 * settings.r / CLEARLY_WIDER >= min(COMMON_BORERS)
+    return (
+        is_wide or _is_doubtful(fit) or suggests_other_instrument(fit) or constraints_hold_back(fit)
+    )
 
 
 def weighed(fit: Result) -> Result:
-    """With its alternatives, and with a verdict that allows for them."""
-    found = _explanations_of_miss(fit) if _misses(fit) else _explanations_of_fit(fit)
+    """The fit with its alternatives, the likeliest first, and a verdict that allows for them."""
+    found = _explanations_of_miss(fit) if _misses(fit) else _explanations_of_match(fit)
     if not found:
         return fit
-    notes: list[Note] = [own for own in fit.notes if own.code != "poor_fit"]
-    moving = [own for own in found if not _moves_little(fit, own.fit)]
-    if fit.goodness and _misses(fit):
-        p, words = p_value_text(fit.goodness.p_value), (moving or found)[0].words
-        told = note("poor_fit_explained" if moving else "harmless_misfit", p=p, words=words)
-        # Programs know a miss that matters by its released code.
-        notes.append(replace(told, code="poor_fit") if moving else told)
-    elif moving and moving[0].changes.get("third_group", "") is not None:
-        notes.append(note("likelier_otherwise", words=moving[0].words))
-    return replace(fit, notes=tuple(notes), alternatives=tuple(own.alternative for own in found))
+    notes = list(fit.notes)
+    moving = [each for each in found if _moves_answer(each, fit)]
+    # A caution goes first, since its cause may well be that of the other notes too.
+    if fit.goodness and _misses(fit) and (moving or found)[0].matches:
+        notes = [item for item in notes if item.code != "poor_fit"]
+        p = p_value_text(fit.goodness.p_value)
+        if moving:
+            explained = note("poor_fit_explained", p=p, words=moving[0].words)
+            # Programs know a misfit that matters by its released code.
+            notes.insert(0, replace(explained, code="poor_fit"))
+        else:
+            notes.append(note("harmless_misfit", p=p, words=found[0].words))
+    elif convincing := [each for each in moving if each.is_convincing]:
+        notes.insert(0, note("likelier_otherwise", words=convincing[0].words))
+    return replace(fit, notes=tuple(notes), alternatives=tuple(each.alternative for each in found))
+
+
+def with_slips(fit: Result) -> Result:
+    """A fit whose verdict stands, as a failed one's does, with the slips that could explain it."""
+    return replace(fit, alternatives=tuple(slip.alternative for slip in _slips(fit)))

@@ -6,7 +6,7 @@ from fiberld_core.data.lengths import Lengths
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.slide import Slide
-from fiberld_core.results.alternatives import weighed
+from fiberld_core.results.alternatives import weighed, with_slips
 from fiberld_core.results.notes import note
 from fiberld_core.results.result import Result, distribution_of
 from fiberld_core.results.single_fit import fit_once
@@ -14,12 +14,16 @@ from fiberld_core.results.strays import with_strays
 
 
 def fit_lengths(lengths: Lengths, settings: Settings, progress: Progress | None = None) -> Result:
+    """Fit the lengths, and look for stray lengths and for other explanations."""
     fit = fit_once(lengths, settings, progress)
     if fit.status == "failed":
-        return fit
+        return with_slips(fit)
     if len(settings.fixed) < len(settings.population.names):
         fit = with_strays(fit)
+        # A stray length would distort the other explanations too, so it is to be settled first.
         fit = fit if fit.internals.strays else weighed(fit)
+    elif fit.goodness and fit.goodness.is_poor:
+        fit = with_slips(fit)
     return with_assumptions(fit)
 
 

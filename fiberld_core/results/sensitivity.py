@@ -6,7 +6,7 @@ from typing import Any
 
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.families import FAMILIES
-from fiberld_core.results.alternatives import refit
+from fiberld_core.results.explanations import refit
 from fiberld_core.results.result import Result
 
 SOME_BREAKAGE = 0.05
