@@ -7,13 +7,13 @@ import pandas as pd
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.account import line_ranges
+from fiberld_core.reading.cell_values import typed_values
 from fiberld_core.reading.detection.header import find_table
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.names import plain_name
 from fiberld_core.reading.numbers import is_text, parse_numbers
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
-from fiberld_core.trial.trait_values import typed_values
 
 MOST_ROWS = 200_000
 _HEAD_ROWS = 30

@@ -44,7 +44,8 @@ _WORDS = {
     "plot": """plot plots subplot* mainplot wholeplot splitplot parzelle* teilparzelle parcell*
         parcela* subparcela placette ruta yta provyta koeala ruutu poletko делянка 小区 样地""",
     "block": """block blocks bloc blok blokk bloque bloco blocco blk bl rep repl replicat*
-        wiederholung wdh upprepning repetic* repetition lohko toisto блок повторность 区组 ブロック""",
+        wiederholung wdh upprepning repetic* repetition lohko toisto блок повторность
+        区组 ブロック""",
     "site": """site sites location locality loc trial environment lokal lokalitet forsok standort
         ort versuch* sitio localidad local ensayo lieu essai sito localita paikka koe stanowisko
         участок 地点 試験地""",
@@ -56,6 +57,20 @@ _WORDS = {
     "identifier": "id ident identifier identity name code tag label namn nom nombre nome 编号",
     "counter": "no nr n num number nummer numero serial index idx obs lfd lopnr 序号",
 }
+# The meanings of the columns that name a row, and of those that put trees into groups.
+NAMINGS = frozenset({"tree", "core", "identifier"})
+GROUPINGS = frozenset(
+    {"family", "mother", "father", "clone", "provenance"}
+    | {"site", "block", "plot", "treatment", "batch"}
+)
+_SUMMARY = re.compile(
+    r"means?|averages?|avg|median|sd|s d|se|sem|cv|stdev|std( dev)?|standard (deviation|error)"
+    r"|variance|min(imum)?|max(imum)?|sum|(sub)?totals?|count|n|mittel(wert)?|summe|gesamt\w*"
+    r"|standardabweichung|stabw|medel(varde)?|summa|totalt|gjennomsnitt|moyenne|ecart type|somme"
+    r"|media|promedio|totale|keskiarvo|yhteensa|srednia|razem|среднее|итого|平均值?|合计|合計"
+)
+_WHOLE_TRIAL = re.compile(r"grand|overall|all|trees|trial|of|for|the|%")
+_UNKNOWN = re.compile(r"unknown|unk|unbekannt|okand|ukjent|inconnue?|desconocid[oa]|tuntematon")
 # Endings that only say that the column holds labels, as in "treeid" and "Baumnr".
 _LABEL_ENDING = r"(?:id|no|nr|num|nummer|number|numero|code|name)?\d*"
 # Chinese and Japanese put no spaces between words.
@@ -92,3 +107,21 @@ def meaning_of(heading: str) -> str | None:
     if vocabulary.is_length(heading):
         return "trait"
     return "counter" if all(_patterns()["counter"].fullmatch(w) for w in words.split()) else None
+
+
+@lru_cache(4096)
+def is_summary_word(cell: str) -> bool:
+    """Whether a cell says "Mean", "Grand total", "Family 12 mean" or the like."""
+    words = vocabulary.words(cell)
+    if _SUMMARY.fullmatch(words):
+        return True
+    # Within a longer name, such as "SD 12", abbreviations mean nothing.
+    long_words = [word for word in words.split() if len(word) > len("max")]
+    rest = [word for word in words.split() if not _SUMMARY.fullmatch(word)]
+    return any(map(_SUMMARY.fullmatch, long_words)) and all(
+        _WHOLE_TRIAL.fullmatch(word) or meaning_of(word) or re.search(r"\d", word) for word in rest
+    )
+
+
+def is_unknown_word(cell: str) -> bool:
+    return bool(_UNKNOWN.fullmatch(vocabulary.words(cell)))

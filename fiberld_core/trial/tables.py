@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fiberld_core.drawing.curves import separate_curves, reach
+from fiberld_core.drawing.curves import reach, separate_curves
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.tables import estimate_table, facts_table
+from fiberld_core.reading.cell_values import typed_values
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.names import natural_order
 from fiberld_core.results import wording
@@ -25,7 +26,6 @@ from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.contrasts import Group, groups
 from fiberld_core.trial.notes import notes_of, shared_notes
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
-from fiberld_core.trial.trait_values import typed_values
 
 _SUFFIXES = {"": "", "_se": ", standard error", "_lower": ", 95 % from", "_upper": ", 95 % to"}
 _VERDICT_COLUMNS = {

@@ -1,4 +1,4 @@
-"""Which of a trial's carried cells are numbers, and which are names that look like numbers."""
+"""Which cells of a describing column are numbers, and which are names that look like numbers."""
 
 import re
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ def _number(cell: str) -> int | float:
 
 
 def typed_values(cells: Iterable[str]) -> dict[str, TraitValue]:
-    """The value of each distinct cell of one column."""
+    """The value of each distinct cell of one column. What a number would change stays text."""
     distinct = set(cells)
     numbers = {cell: _number(cell) for cell in distinct if _NUMBER.fullmatch(cell)}
     with_comma = [cell for cell in numbers if "," in cell]
@@ -26,7 +26,7 @@ def typed_values(cells: Iterable[str]) -> dict[str, TraitValue]:
     # Beside 007, 112 is a name too. So are the plots 1.1 and 1.10, which must stay two.
     if any(map(_PADDED.fullmatch, distinct)):
         numbers = {cell: value for cell, value in numbers.items() if not cell.isdecimal()}
-    decimals = {cell.replace(",", "."): own for cell, own in numbers.items() if own % 1}
+    decimals = {cell.replace(",", "."): value for cell, value in numbers.items() if value % 1}
     if len(set(decimals.values())) < len(decimals) and min(decimals.values()) > 0:
         numbers = {}
     others = distinct - numbers.keys()
