@@ -31,6 +31,8 @@ from fiberld_core.results.result import Result
 _WORTH_A_LOOK = 0.02
 # The answer hardly moves if it stays within its standard error, or within this share of itself.
 _NEGLIGIBLE_MOVE = 0.01
+# In log-likelihood, odds of 1 to 20: users know their borer better than their wood's parameters.
+_WRONG_BORER = 3.0
 
 
 def _misses(fit: Result) -> bool:
@@ -52,9 +54,12 @@ def _ranked(explanations: list[Explanation], fit: Result) -> list[Explanation]:
     """The likeliest first, by the Bayesian information criterion: each parameter has its price."""
 
     def plausibility(found: Explanation) -> float:
+        per_parameter = math.log(fit.n) / 2
+        price = per_parameter * added_parameters(found.fit, fit)
+        if "r" in found.changes:  # the borer's size was picked to suit, as a parameter is
+            price += per_parameter + _WRONG_BORER
         # Vessel elements and shorter fibers are one curve under two names, and rounding keeps
         # them in the order in which they were found.
-        price = added_parameters(found.fit, fit) * math.log(fit.n) / 2
         return round(support(found.fit, fit) - price, 0)
 
     return sorted(explanations, key=plausibility, reverse=True)

@@ -130,25 +130,19 @@ def explanation(fit: Result, words: str, **changes: Unpack[SettingsKeywords]) ->
     )
 
 
-def _slip(fit: Result, words: str, **changes: Unpack[SettingsKeywords]) -> Explanation | None:
-    """These changes as an explanation, if they remove the misfit or the greater part of it.
-
-    A slip of entry is worth correcting even where the wood holds a further surprise.
-    """
-    found = _tried(fit, words, **changes)
-    if not found or found.matches:
-        return found
+def _removes_most_misfit(found: Explanation, fit: Result) -> bool:
     before, after = fit.goodness, found.fit.goodness
-    return found if before and after and after.excess < _MISFIT_LEFT * before.excess else None
+    return found.matches or bool(before and after and after.excess < _MISFIT_LEFT * before.excess)
 
 
 def other_instrument(fit: Result) -> Explanation | None:
     """The lengths come from a microscope although an analyser was entered, or the reverse."""
     if fit.settings.measurement.sees_pieces:
-        found = _slip(fit, "a microscope as the instrument", data_type="microscopy")
+        found = _tried(fit, "a microscope as the instrument", data_type="microscopy")
     else:
-        found = _slip(fit, "an optical analyser as the instrument", data_type="ofa")
-    if not found:
+        found = _tried(fit, "an optical analyser as the instrument", data_type="ofa")
+    # The wrong instrument is worth correcting even where the wood holds a further surprise.
+    if not found or not _removes_most_misfit(found, fit):
         return None
     # Fewer parameters earn nothing here: what the user entered has the benefit of the doubt.
     gain = support(found.fit, fit) - _CHANCE_GAIN * max(added_parameters(found.fit, fit), 0)
@@ -183,7 +177,7 @@ def freed_parameters(fit: Result) -> Explanation | None:
         changes["fixed"] = {}
     if _bounds_reached(fit):
         changes["bounds"] = {}
-    found = _slip(fit, "the parameters left free", **changes) if changes else None
+    found = _tried(fit, "the parameters left free", **changes) if changes else None
     if not found:
         return None
     freed = max(added_parameters(found.fit, fit) + _bounds_reached(fit), 1)

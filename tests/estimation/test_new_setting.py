@@ -122,9 +122,10 @@ def test_three_files_give_the_option_the_widget_the_script_the_report_and_the_sa
             source = source.replace(anchor, new + anchor)
         path.write_text(source, encoding="utf-8")
     np.savetxt(tmp_path / "a.txt", uncut_in_a_diamond(40_000, 7))
+    (tmp_path / "user.py").write_text(USER, encoding="utf-8")
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     run = subprocess.run(
-        [sys.executable, "-c", USER], cwd=tmp_path, env=environment, capture_output=True, text=True
+        [sys.executable, "user.py"], cwd=tmp_path, env=environment, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stderr
     found = json.loads(run.stdout)
