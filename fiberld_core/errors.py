@@ -6,15 +6,45 @@ from numbers import Real
 
 
 class FiberLDError(ValueError):
-    """Bad input of any kind."""
+    """Bad input of any kind. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> import fiberld_core as fl
+    >>> try:
+    ...     fl.fled([])
+    ... except fl.FiberLDError:
+    ...     print("no fit")
+    no fit
+    """
 
 
 class SettingsError(FiberLDError):
-    """A setting that cannot be used."""
+    """A setting that cannot be used.
+
+    Examples
+    --------
+    >>> import fiberld_core as fl
+    >>> try:
+    ...     fl.fled([1.2, 2.4], r=-1)
+    ... except fl.SettingsError as error:
+    ...     print(error)
+    r must be greater than 0, not -1.
+    """
 
 
 class DataError(FiberLDError):
-    """Lengths, or a file, that cannot be used."""
+    """Lengths, a file or a table that cannot be used.
+
+    Examples
+    --------
+    >>> import fiberld_core as fl
+    >>> try:
+    ...     fl.fled([1.2, 2.4])
+    ... except fl.DataError:
+    ...     print("too few lengths")
+    too few lengths
+    """
 
 
 class Question(DataError):

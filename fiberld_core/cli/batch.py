@@ -24,7 +24,7 @@ from fiberld_core.trial.files import File, files_at, paths_at
 from fiberld_core.trial.fitting import fit_cores
 from fiberld_core.trial.gathering import gather
 from fiberld_core.trial.outcomes import Outcome, Trial, counted_cores
-from fiberld_core.trial.together import check_together, company, fitter_together
+from fiberld_core.trial.together import check_together, fitter_together, training_digest
 from fiberld_core.trial.traits import join_traits
 
 
@@ -94,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
     cores, remarks = _read_cores(arguments, progress, jobs)
     for remark in remarks:
         _say(remark)
-    journal = Journal(progress, settings, company(cores) if together else "")
+    journal = Journal(progress, settings, training_digest(cores, settings) if together else "")
     try:
         outcomes = tuple(_outcomes(cores, settings, journal, jobs, together))
         trial = Trial(settings, outcomes, remarks, together)

@@ -1,11 +1,10 @@
-"""The files of a trial, from zips and folders."""
+"""The files that a user hands in, also from within zips and folders."""
 
 import io
 import zipfile
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -22,7 +21,7 @@ _UTF_8_FLAG = 0x800
 
 @dataclass(frozen=True)
 class File:
-    """`options` are corrections for this file alone, in place of the trial's."""
+    """A file, whose content is fetched when needed. `options` correct how it alone is read."""
 
     name: str
     content: Callable[[], bytes]
@@ -68,39 +67,20 @@ def unpacked(name: str, content: bytes) -> list[File]:
     return [File(name, lambda: content)]
 
 
-def with_uploads(files: Sequence[File], uploads: Sequence[File]) -> tuple[list[File], list[File]]:
-    """The files once these are added, and the earlier versions that they replace."""
-    result, replaced = list(files), []
-    places = {(file.archive, file.name): place for place, file in enumerate(files)}
-    bare = Counter(PurePosixPath(file.name).name for file in files)
-    # A single file also corrects the one member of a zip that has its name.
-    for place, file in enumerate(files):
-        if bare[name := PurePosixPath(file.name).name] == 1:
-            places.setdefault(("", name), place)
-    for upload in uploads:
-        place = places.pop((upload.archive, upload.name), -1)
-        if place < 0 or result[place] is not files[place]:
-            result.append(upload)
-        else:
-            replaced.append(files[place])
-            result[place] = replace(files[place], content=upload.content)
-    return result, replaced
-
-
 def paths_at(paths: Iterable[Path]) -> Iterator[tuple[str, Path]]:
-    """Each file with its name in the trial. Folders are searched to any depth."""
+    """Each file with its name in the study. Folders are searched to any depth."""
     for path in paths:
         if not path.exists():
             raise DataError(f"{path} does not exist. Check the path.")
         found = {path.name: path}
         if path.is_dir():
-            inside = {own.relative_to(path).as_posix(): own for own in path.rglob("*")}
+            inside = {file.relative_to(path).as_posix(): file for file in path.rglob("*")}
             found = {
                 name: inside[name]
                 for name in sorted(inside, key=natural_order)
                 if not _is_clutter(name)
             }
-        yield from ((name, own) for name, own in found.items() if not own.is_dir())
+        yield from ((name, file) for name, file in found.items() if not file.is_dir())
 
 
 def files_at(paths: Iterable[tuple[str, Path]]) -> Iterator[File]:

@@ -3,7 +3,6 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
 
 from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import FiberLDError
@@ -42,7 +41,7 @@ def fit_cores(
     """Outcomes in the order of the cores. Once cancelled, only those under way still come."""
     under_way: deque[tuple[Core, Screened | None]] = deque()
 
-    def tasks() -> Iterator[Any]:
+    def tasks() -> Iterator[tuple[Lengths | str, Settings, Fitter | None]]:
         for core in cores:
             if cancelled():
                 return

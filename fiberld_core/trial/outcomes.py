@@ -1,4 +1,4 @@
-"""A trial's results: every core has an outcome, whatever became of it."""
+"""A trial: cores fitted with the same settings. Each has an outcome, whatever became of it."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -16,24 +16,32 @@ NOT_RUN = "not run"
 
 @dataclass(frozen=True, eq=False)
 class Unfitted:
+    """A core without a fit: it was not run, or it "failed" for this reason."""
+
     core: Core
     status: str = NOT_RUN
-    reason: str = "The run was stopped before this core."
+    reason: str = "The fitting was stopped before this core."
 
 
 Outcome = Analysis | Unfitted
 
 
 def counted_cores(count: int) -> str:
-    return f"{count:,} core{'s' * (count != 1)}"
+    return "1 core" if count == 1 else f"{count:,} cores"
 
 
 def status_of(outcome: Outcome) -> str:
     return outcome.status if isinstance(outcome, Unfitted) else outcome.fit.status
 
 
+def _mean_length(analysis: Analysis) -> float | None:
+    return analysis.fit.tree["fiber_mean"].estimate
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """The outcomes of many cores. With `together`, they borrowed shape from each other."""
+
     settings: Settings
     outcomes: tuple[Outcome, ...]
     remarks: tuple[str, ...] = ()
@@ -43,9 +51,6 @@ class Trial:
     def cores(self) -> list[Core]:
         return [outcome.core for outcome in self.outcomes]
 
-    def is_set_like(self, other: "Trial") -> bool:
-        return (self.settings, self.together) == (other.settings, other.together)
-
     @cached_property
     def ranked(self) -> list[Analysis]:
         """The cores with a usable answer, longest fibers first."""
@@ -54,29 +59,32 @@ class Trial:
             for outcome in self.outcomes
             if isinstance(outcome, Analysis)
             and outcome.fit.status != "failed"
-            and outcome.fit.tree["fiber_mean"].estimate is not None
+            and _mean_length(outcome) is not None
         ]
-        return sorted(usable, key=lambda own: -(own.fit.tree["fiber_mean"].estimate or 0.0))
+        return sorted(usable, key=lambda analysis: -(_mean_length(analysis) or 0.0))
 
     @cached_property
     def traits(self) -> list[str]:
-        return list(dict.fromkeys(name for own in self.outcomes for name in own.core.traits))
+        """The names of the columns that describe the cores."""
+        return list(dict.fromkeys(name for core in self.cores for name in core.traits))
 
     @cached_property
     def tally(self) -> Counter[str]:
+        """How many cores have each status."""
         return Counter(map(status_of, self.outcomes))
 
     @property
     def best(self) -> str:
+        """A sentence that names the three cores with the longest fibers."""
         named = [
-            f"{own.core.name} ({millimetres(own.fit.tree['fiber_mean'].estimate)})"
-            for own in self.ranked[:3]
+            f"{analysis.core.name} ({millimetres(_mean_length(analysis))})"
+            for analysis in self.ranked[:3]
         ]
         return f"The longest fibers: {', '.join(named)}." if named else "No core has a result."
 
     @cached_property
     def how_fitted(self) -> str:
-        alone = [own.core.name for own in self.ranked if not borrows_shape(own.fit)]
+        alone = [analysis.core.name for analysis in self.ranked if not borrows_shape(analysis.fit)]
         if not self.together or len(alone) == len(self.ranked):
             return "Each core was fitted alone."
         rest = f" Unlike the rest, and fitted alone: {listed(alone)}." if alone else ""

@@ -1,11 +1,11 @@
-"""What the cores of a trial have to lend each other."""
+"""Fitting cores together: learning the shape that they share, so that each can borrow from it."""
 
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 
 from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import FiberLDError, SettingsError
@@ -19,10 +19,11 @@ from fiberld_core.results.together import fit_together
 from fiberld_core.trial.fitting import Fitter
 from fiberld_core.trial.workers import in_order
 
-# More would take longer, and make no core's answer measurably better.
-_MOST_TEACHERS = 200
-# An instrument that this share of them show is the trial's.
-_AGREEING = 0.8
+# The shape is learnt from at most this many cores. More would take longer, and make no core's
+# answer measurably better.
+_MAX_TRAINING_CORES = 200
+# A rounding step and detection limit that this share of the cores show holds for all of them.
+_AGREEING_SHARE = 0.8
 
 
 def allows_together(settings: Settings) -> bool:
@@ -37,12 +38,30 @@ def check_together(settings: Settings) -> None:
         )
 
 
-def _lot(core: Core, settings: Settings) -> bytes:
+def _sampling_key(core: Core, settings: Settings) -> bytes:
     """A place in a random order, drawn from the usable lengths and not from name or position."""
     lengths = core.edges[0] if core.edges else core.values
     usable = (core.reasons == Reason.USED) & (core.values > 0)
     usable &= lengths < settings.measurement.longest
     return hashlib.sha256(core.values[usable].tobytes()).digest()
+
+
+def _training_cores(cores: Iterable[Core], settings: Settings) -> Iterator[tuple[Core, Lengths]]:
+    """The cores that the shape is learnt from. A core that is there twice counts once."""
+    by_key = {_sampling_key(core, settings): core for core in cores}
+
+    def usable() -> Iterator[tuple[Core, Lengths]]:
+        for key in sorted(by_key):
+            with suppress(FiberLDError):  # the core's own fit says what is wrong
+                yield by_key[key], screen(by_key[key], settings).lengths
+
+    return islice(usable(), _MAX_TRAINING_CORES)
+
+
+def training_digest(cores: Iterable[Core], settings: Settings) -> str:
+    """Names what these cores borrow from each other. While it stays the same, so do their fits."""
+    digests = (core.digest for core, _ in _training_cores(cores, settings))
+    return hashlib.sha256("".join(digests).encode()).hexdigest()
 
 
 def _prepared(lengths: Lengths, settings: Settings) -> Prepared | None:
@@ -57,25 +76,13 @@ def fitter_together(
     n_jobs: int | None = None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Fitter:
-    """It fits any of these cores, with what is learnt from them all."""
+    """A function that fits any of these cores, with the shape that is learnt from them."""
     check_together(settings)
-    # A core that is there twice counts once.
-    lots = {_lot(core, settings): core for core in cores}
-
-    def jobs() -> Iterator[tuple[Lengths, Settings]]:
-        for lot in sorted(lots):
-            if cancelled():
-                return
-            with suppress(FiberLDError):
-                yield screen(lots[lot], settings).lengths, settings
-
-    found = list(filter(None, in_order(_prepared, islice(jobs(), _MOST_TEACHERS), n_jobs)))
-    likeness = learn_likeness([own.observations for own in found], settings, cancelled)
-    instruments = Counter(own.instrument for own in found)
-    usual = (own for own, count in instruments.items() if count >= _AGREEING * len(found))
+    training = takewhile(lambda _: not cancelled(), _training_cores(cores, settings))
+    jobs = ((lengths, settings) for _, lengths in training)
+    prepared_cores = list(filter(None, in_order(_prepared, jobs, n_jobs)))
+    likeness = learn_likeness([core.observations for core in prepared_cores], settings, cancelled)
+    instruments = Counter(core.instrument for core in prepared_cores)
+    enough = _AGREEING_SHARE * len(prepared_cores)
+    usual = (instrument for instrument, count in instruments.items() if count >= enough)
     return partial(fit_together, likeness=likeness, usual=next(usual, None))
-
-
-def company(cores: Iterable[Core]) -> str:
-    """A core that is fitted together keeps its fit only in the same company."""
-    return hashlib.sha256("".join(sorted(core.digest for core in cores)).encode()).hexdigest()

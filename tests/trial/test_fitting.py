@@ -8,10 +8,10 @@ from scipy import stats
 import fiberld_core as fl
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading.cores import Core
+from fiberld_core.study.record import Study
 from fiberld_core.trial import fitting
 from fiberld_core.trial.background import BackgroundRun
 from fiberld_core.trial.contrasts import difference, groups
-from fiberld_core.trial.outcomes import Trial, Unfitted
 from fiberld_core.trial.workers import in_order
 from tests.woods import WOODS
 
@@ -53,18 +53,18 @@ def test_a_bad_core_gets_its_row_and_reason(monkeypatch):
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_cancelling_keeps_what_has_finished_and_the_rest_can_follow(n_jobs):
-    waiting = tuple(Unfitted(Core.of(f"c{n}", CORES["core 0"])) for n in range(60))
-    run = BackgroundRun(Trial(Settings(model="lognorm"), waiting), n_jobs)
+    cores = tuple(Core.of(f"c{n}", CORES["core 0"][n:]) for n in range(60))
+    study = Study(cores=cores, settings=Settings(model="lognorm"), together=False)
+    run = BackgroundRun(study.trial(), study.fit_set.add, n_jobs)
     while not run.pace.done:
         assert not run.finished(0.002)
     run.cancel()
     assert run.finished(120)
-    stopped = run.trial()
+    stopped = study.trial()
     assert 0 < stopped.tally["not run"] == 60 - run.pace.done < 60
-    rest = BackgroundRun(stopped, n_jobs)
-    assert rest.finished(120)
-    assert rest.trial().tally["not run"] == 0
-    assert rest.trial().outcomes[0] is stopped.outcomes[0]
+    assert BackgroundRun(stopped, study.fit_set.add, n_jobs).finished(120)
+    assert study.trial().tally["not run"] == 0
+    assert study.trial().outcomes[0].fit is stopped.outcomes[0].fit
 
 
 def test_group_errors_come_from_the_spread_between_trees(trial):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,8 +12,9 @@ from fiberld_core.estimation.together.likeness import Evidence, Likeness, Shape
 from fiberld_core.estimation.together.pooling import pooled
 from fiberld_core.reading.cores import Core
 from fiberld_core.saving.archive import reopen, save
-from fiberld_core.trial.background import BackgroundRun, with_earlier_fits
-from fiberld_core.trial.outcomes import Trial, Unfitted
+from fiberld_core.study.record import Study
+from fiberld_core.trial.background import BackgroundRun
+from fiberld_core.trial.outcomes import Unfitted
 from fiberld_core.trial.report import trial_report
 from fiberld_core.trial.snippet import trial_snippet
 from tests.stand import SOFTWOOD, WITH_VESSELS
@@ -71,7 +74,7 @@ def test_a_core_unlike_the_rest_is_fitted_alone_and_says_so():
 
 
 def test_the_result_depends_on_neither_order_nor_workers(monkeypatch):
-    monkeypatch.setattr("fiberld_core.trial.together._MOST_TEACHERS", 8)
+    monkeypatch.setattr("fiberld_core.trial.together._MAX_TRAINING_CORES", 8)
     cores, _ = trial_cores(12, 40, stand=MICROSCOPE)
     first = fl.fled_batch(cores, together=True, **BY_EYE)
     second = fl.fled_batch(dict(reversed(cores.items())), together=True, n_jobs=2, **BY_EYE)
@@ -124,23 +127,18 @@ def test_too_few_cores_are_fitted_alone_and_other_optimizers_are_declined():
         fl.fled_batch(cores, together=True, optimizer="BFGS")
 
 
-def finished(trial):
-    run = BackgroundRun(trial, 1)
-    assert run.finished(120)
-    return run.trial()
-
-
-def test_a_stopped_run_goes_on_to_the_same_result_but_new_company_refits():
+def test_a_stopped_run_goes_on_to_the_same_result_but_other_cores_refit():
     lengths, _ = trial_cores(8, 40, stand=MICROSCOPE)
-    waiting = tuple(Unfitted(Core.of(*item)) for item in lengths.items())
-    planned = Trial(Settings(**BY_EYE), waiting, together=True)
-    whole = finished(planned)
-    stopped = Trial(planned.settings, whole.outcomes[:3] + waiting[3:], together=True)
-    resumed = with_earlier_fits(planned, [reopen(save(stopped))])
-    assert resumed.tally["not run"] == 5
-    assert [own.fit.tree for own in finished(resumed).ranked] == [o.fit.tree for o in whole.ranked]
-    for other in (Trial(planned.settings, waiting[1:], (), True), Trial(planned.settings, waiting)):
-        assert set(with_earlier_fits(other, [whole]).tally) == {"not run"}
+    cores = tuple(Core.of(*item) for item in lengths.items())
+    study = Study(cores=cores, settings=Settings(**BY_EYE), together=True)
+    whole = study.fit().trial()
+    stopped = replace(whole, outcomes=whole.outcomes[:3] + tuple(map(Unfitted, cores[3:])))
+    resumed = reopen(save(Study.of_trial(stopped)))
+    assert resumed.trial().tally["not run"] == 5
+    assert BackgroundRun(resumed.trial(), resumed.fit_set.add, 1).finished(120)
+    assert resumed.table().equals(study.table())
+    for other in (replace(study, cores=cores[1:]), replace(study, together=False)):
+        assert set(other.trial().tally) == {"not run"}
     assert "together=True" in trial_snippet(whole)
     assert b"Fitted together" in trial_report(whole)
 
