@@ -1,113 +1,115 @@
-"""Loading one core, and saying how it was taken and measured."""
+"""The study's data: what came in, what it was taken for, and how the cores were measured."""
+
+from dataclasses import replace
 
 import streamlit as st
 
-from fiberld_core.data.lengths import raw_figures
-from fiberld_core.errors import FiberLDError, Question
-from fiberld_core.estimation.preparation import Prepared
-from fiberld_core.one_core.fit_figures import data_figure
-from fiberld_core.one_core.tables import raw_table
-from fiberld_core.reading.account import Account
-from fiberld_core.results import wording
+from fiberld_core.study.overview import overview
+from fiberld_core.study.record import Study
+from pages.data.files import first_question, input_list, reading_corrections
+from pages.data.lengths import core_lengths
+from pages.data.trees import join_question, trees
+from pages.data.ways_back import ways_back
 from pages.shared import display, navigation
-from pages.shared.reading_controls import ReadingControls, cores_found
-from pages.shared.results import carried_over, sample_buttons, ways_back
-from pages.shared.settings_widgets import instrument_controls, measuring_controls, wood_controls
-from pages.state.visitor import forget_results, take_upload
-from pages.state.workspace import Workspace, workspace
+from pages.shared.drop_zone import drop_zone
+from pages.shared.earlier_studies import earlier_studies
+from pages.shared.samples import core_samples
+from pages.shared.settings_widgets import ask_about_borer, measuring_details
+from pages.shared.study_bar import picked_core, study_bar
+from pages.state.actions import action
+from pages.state.arrivals import arrival
+from pages.state.visitor import visitor
 
 
-def load(space: Workspace, name: str, content: bytes, origin: str) -> None:
-    try:
-        space.load(name, content, origin)
-        forget_results()
-    except FiberLDError as error:
-        kept = "" if space.is_empty else " The data loaded before are still here."
-        display.notice("failed", f"{name}: {error}{kept}")
+def next_step(study: Study) -> None:
+    page = navigation.answer_page(study)
+    labels = {
+        "fit": "Fit this core →",
+        "trial": f"Fit and rank the {len(study.cores):,} cores →",
+        "select": "Select trees →",
+    }
+    has_lengths = any(core.count for core in study.cores)
+    with st.container(horizontal=True):
+        if (has_lengths or page == "select") and st.button(labels[page], type="primary"):
+            navigation.go(page)
+        if has_lengths and page == "trial" and st.button("Look at one core"):
+            navigation.go("fit")
+        if page == "select" and st.button("Compare groups →"):
+            navigation.go("compare")
 
 
-def sources(space: Workspace) -> None:
-    upload, paste = st.tabs(["Upload a file", "Paste numbers"])
-    with upload:
-        label = "Cell lengths as CSV, text, Excel, OpenDocument or R data"
-        for name, content in take_upload(label, "lengths"):
-            load(space, name, content, "file")
-    with paste, st.form("paste", border=False):
-        text = st.text_area("One length per line, or columns copied from Excel")
-        if st.form_submit_button("Use these numbers"):
-            load(space, "Pasted numbers", text.encode(errors="replace"), "pasted")
-
-
-def file_and_sample(space: Workspace) -> None:
-    question, reading, readable = None, None, False
-    with st.container():
-        try:
-            reading = space.reading()
-            readable = bool(space.core())
-        except Question as asked:
-            question = asked
-        except FiberLDError as error:
-            display.notice("failed", str(error))
-        prepared = show_outcome(space) if readable else None
-    if space.source:
-        ReadingControls(space.options, space.source, reading, one_core=True).draw(question)
-    if reading and len(reading.cores) > 1:
-        cores_found(reading.cores)
-    if prepared:
-        show_lengths(space, prepared)
-
-
-def show_account(account: Account) -> None:
-    level = "caution" if account.left_out else "ok"
-    display.notice(level, f"{account.headline}.", account.sentences()[1:])
-
-
-def show_outcome(space: Workspace) -> Prepared | None:
-    try:
-        sample, prepared = space.sample()
-    except FiberLDError as error:
+def summary(study: Study) -> None:
+    found = overview(study)
+    display.notice(found.level, found.headline, found.details)
+    if error := visitor().settings_error:
         display.notice("failed", str(error))
-        return None
-    show_account(sample.account)
-    for doubt in space.core().doubts:
-        display.notice(doubt.level, str(doubt))
-    if not isinstance(prepared, Prepared):
-        display.notice("failed", str(prepared))
-        return None
-    if st.button("Fit these lengths →", type="primary"):
-        navigation.go("fit")
-    return prepared
+    elif study.cores:
+        ask_about_borer(visitor().form, picked_core(study))
+        st.caption("Are the borer and the instrument at the top of the page right?")
+    next_step(study)
 
 
-def show_lengths(space: Workspace, prepared: Prepared) -> None:
-    display.chart(data_figure(prepared.observations, prepared.instrument.even_step), "data")
-    display.aside(
-        f"Sample: {space.form.measuring().geometry.words}.",
-        f"Instrument: {wording.instrument_text(prepared.instrument)}.",
-    )
-    display.table(raw_table(raw_figures(space.sample()[0].lengths)))
+def _rename(key: str) -> None:
+    name = " ".join(st.session_state[key].split())
+    visitor().change(lambda study: replace(study, name=name or study.name))
 
 
-space = workspace()
-st.title("Data", anchor=False)
-choices, outcome = st.columns(2, gap="large")
-with choices:
-    sources(space)
-    ways_back(space)
-    measuring_controls(space.form)
-    with st.expander("Rounding and detection limit of the instrument"):
-        instrument_controls(space.form)
-    with st.expander("Vessels, and broken fibers"):
-        wood_controls(space.form)
-    if not space.is_empty:
-        with st.expander("Use a sample instead"):
-            sample_buttons()
-with outcome:
-    if space.is_empty:
-        display.notice("info", "Load the cell lengths of one core, in mm or µm, or try a sample.")
-        sample_buttons()
-        navigation.link("trial", "Many cores? Fit them as a trial →")
-    else:
-        display.lead(space.name)
-        carried_over(space)
-        file_and_sample(space)
+def name_and_new(study: Study) -> None:
+    key = f"name.{study.id}.{study.name}"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        rename = action(_rename, key)
+        st.text_input(
+            "Name of the study", study.name, 80, key, on_change=rename, autocomplete="off"
+        )
+        words = "This study is kept, and can be opened again on Start."
+        st.button("Start a new study", help=words, on_click=action(visitor().open, Study()))
+
+
+def details(study: Study) -> None:
+    parts = {
+        "Lengths": core_lengths if study.cores else None,
+        "Trees": trees if len(study.cores) > 1 or study.tree_sheet or study.results else None,
+        "How the files are read": reading_corrections if study.inputs else None,
+        "How the cells were measured": lambda _: measuring_details(visitor().form),
+    }
+    shown = {label: draw for label, draw in parts.items() if draw}
+    first = "Trees" if "Trees" in shown else next(iter(shown))
+    tabs = st.tabs(list(shown), default=first, key=f"data-parts-{first}", on_change="rerun")
+    for tab, draw in zip(tabs, shown.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(study)
+
+
+def page() -> None:
+    study_bar()
+    way_in, outcome = st.columns(2, gap="large")
+    with way_in:
+        display.headline("Data")
+        drop_zone()
+    study = visitor().study
+    arrival().is_unseen = False
+    if study.is_empty:
+        with outcome:
+            ways_back(study)
+            display.notice("info", "Add the cell lengths of one core or of many, in mm or µm.")
+            core_samples()
+            earlier_studies()
+        with st.expander("How the cells were measured"):
+            measuring_details(visitor().form)
+        return
+    with way_in:
+        if not study.is_sample:
+            name_and_new(study)
+    with outcome:
+        summary(study)
+        ways_back(study)
+    # A place of its own, so that what follows stays put when the question has been answered.
+    with st.container():
+        if not first_question(study):
+            join_question(study)
+    input_list(study)
+    details(study)
+
+
+page()

@@ -1,72 +1,79 @@
-"""Handing on the result of a core, a trial or a selection."""
+"""Every download: the study itself, and the reports, tables and scripts of its results."""
+
+from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
-from fiberld_core.drawing.style import PlotStyle
-from fiberld_core.errors import SettingsError
-from fiberld_core.one_core import snippet
-from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.results import wording
-from fiberld_core.results.result import borrows_shape
-from fiberld_core.selection import wording as selection_wording
-from pages.fit.plot_widgets import plot_style
-from pages.shared import display, downloads, results
+from fiberld_core.errors import FiberLDError
+from fiberld_core.saving.archive import SUFFIX, save
+from fiberld_core.study.record import Study
+from pages.export import parts
+from pages.shared import display, downloads, navigation
+from pages.shared.needs import lacks, when_fitted
+from pages.shared.samples import core_samples
+from pages.shared.study_bar import core_picker, picked_core, study_bar
+from pages.state.core_view import CoreView
 from pages.state.form import Form
-from pages.state.selecting import selecting
-from pages.state.trials import trials
-from pages.state.visitor import remembered
-from pages.state.workspace import Workspace, read_options, workspace
+from pages.state.visitor import remembered, visitor
 
 
-def python_script(space: Workspace, analysis: Analysis) -> None:
-    settings = analysis.fit.settings
-    if space.source and space.origin == "file":
-        options = read_options(space.options)
-        code = snippet.file_snippet(space.source.name, options, space.options["core"], settings)
-    else:
-        code = snippet.lengths_snippet(analysis.screened.lengths, settings)
-    if borrows_shape(analysis.fit):
-        st.caption("This fits the core alone. The trial's own script repeats the fit together.")
-    downloads.python_script(analysis, code, needs_file=space.origin != "file")
+def all_cores(study: Study) -> None:
+    when_fitted(study)
+    parts.all_cores(study)
 
 
-def core_exports(space: Workspace, analysis: Analysis) -> None:
-    display.lead(wording.answer(analysis.fit))
-    results.settings_line(analysis)
-    results.verdict(analysis.fit)
+def one_core(study: Study) -> None:
+    if len(study.cores) > 1:
+        core_picker(study, width=320)
+    view = CoreView(study, picked_core(study))
+    if view.is_provisional:
+        when_fitted(study)
+        view = CoreView(study, view.core)
+    with st.spinner("Fitting…"):
+        analysis = view.analysis()
+    parts.one_core(analysis)
+
+
+def results(study: Study) -> None:
+    offered: dict[str, Callable[[Study], None]] = {}
+    if len(study.cores) > 1:
+        offered["All cores"] = all_cores
+    if study.cores:
+        offered["One core"] = one_core
+    form = remembered("export", lambda: Form("export"))
+    if form["part"] not in offered:
+        form.update({"part": next(iter(offered), None)})
+    if len(offered) > 1:
+        labels = {label: label for label in offered}
+        form.buttons("part", "What to export", labels, label_visibility="collapsed")
+    if offered:
+        offered[form["part"]](study)
+
+
+def whole_study(study: Study) -> None:
+    saved, options = st.columns([2, 3], border=True)
+    with saved:
+        st.markdown("**The study.** Data, settings and results in one file, to keep or hand on.")
+        name = downloads.file_stem(study.name) + SUFFIX
+        downloads.button("Save the study", name, partial(save, study))
+    with options:
+        words = "For Excel in countries that write 2,5 instead of 2.5."
+        label = "CSV with semicolons and decimal commas"
+        parts.csv_form().field(st.toggle, "european", label, help=words)
+        display.image_format_switch()
+
+
+study_bar()
+display.headline("Export")
+shown = visitor().study
+if not (shown.cores or shown.results or shown.tree_sheet):
+    lacks("There is nothing to export yet.", "Add files", core_samples)
+with st.container():
     try:
-        style: PlotStyle | None = plot_style()
-    except SettingsError:
-        style = None  # the Fit page says what is wrong; the report does without
-    downloads.all_downloads(analysis, style)
-    with st.expander("A methods paragraph for your paper"):
-        st.text(wording.methods_paragraph(analysis.fit.settings, [analysis.fit]))
-    with st.expander("Show as Python"):
-        python_script(space, analysis)
-
-
-def page(space: Workspace) -> None:
-    trial, selection = trials().result(), selecting().finished()
-    st.title("Export", anchor=False)
-    there = {"core": not space.is_empty, "trial": trial, "selection": selection}
-    choices = {name: f"The {name}" for name, own in there.items() if own}
-    chosen = next(iter(choices), "core")
-    if len(choices) > 1:
-        form = remembered("export", lambda: Form("export"))
-        if form["what"] not in choices:
-            form.update({"what": chosen})
-        chosen = form.buttons("what", "What to export", choices, label_visibility="collapsed")
-    if selection and chosen == "selection":
-        display.lead(selection_wording.answer(selection))
-        downloads.selection_downloads(selection)
-    elif trial and chosen == "trial":
-        display.lead(trial.best)
-        display.aside(trial.headline)
-        downloads.trial_downloads(trial)
-    elif space.is_empty:
-        results.no_data()
-    elif analysis := results.current_analysis(space):
-        core_exports(space, analysis)
-
-
-page(workspace())
+        results(shown)
+    except FiberLDError as error:
+        display.notice("failed", str(error))
+    except navigation.PageEnds:
+        pass  # the study can be saved while it is being fitted
+whole_study(shown)

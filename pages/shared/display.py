@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Iterable
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -58,6 +58,12 @@ def aside(*lines: str) -> None:
     st.html("".join(f'<p class="aside">{escape(line)}</p>' for line in lines))
 
 
+def tag(text: str, width: int | Literal["stretch"] = "stretch", bold: bool = False) -> None:
+    """A few words in a row of widgets. What does not fit is cut off, and shown on hovering."""
+    words = f"<b>{escape(text)}</b>" if bold else escape(text)
+    st.html(f'<p class="aside tag" title="{escape(text)}">{words}</p>', width=width)
+
+
 def sketch(section: Section) -> None:
     image = base64.b64encode(section_drawing.sketch(section).encode()).decode()
     source = f'src="data:image/svg+xml;base64,{image}" alt="{escape(section.words)}"'
@@ -66,6 +72,17 @@ def sketch(section: Section) -> None:
 
 def table(frame: pd.DataFrame) -> None:
     st.html(f'<div class="table" tabindex="0">{html_table(frame)}</div>')
+
+
+def large_table(
+    frame: pd.DataFrame, height: int | Literal["auto"] = "auto", decimals: int | None = 3
+) -> None:
+    """A table that scrolls and can be sorted."""
+    rounded = st.column_config.NumberColumn(
+        format="plain" if decimals is None else f"%.{decimals}f"
+    )
+    formats = dict.fromkeys(frame.select_dtypes("float").columns, rounded)
+    st.dataframe(frame, hide_index=True, column_config=formats, placeholder="", height=height)
 
 
 def progress_in(slot: Any, text: str) -> Callable[[float], None]:
@@ -90,11 +107,11 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
     return st.plotly_chart(figure, key=key, config=config, **options)
 
 
+def image_format_switch() -> None:
+    formats = {"png": "PNG", "svg": "SVG"}
+    _image_form().buttons("format", "The camera icon on a plot saves it as", formats)
+
+
 def footer() -> None:
     st.divider()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        label = "The camera icon on a plot saves it as"
-        st.caption(label, width="content")
-        formats = {"png": "PNG", "svg": "SVG"}
-        _image_form().buttons("format", label, formats, label_visibility="collapsed")
     aside(f"{SOFTWARE}. {CREDIT}")

@@ -4,21 +4,27 @@ from pathlib import Path
 
 import streamlit as st
 
+from fiberld_core.study.record import Study
+
 TITLES = {
     "start": "Start",
-    "data": "1. Data",
-    "fit": "2. Fit",
-    "check": "3. Check",
-    "export": "4. Export",
-    "trial": "Trial",
+    "data": "Data",
+    "fit": "Fit",
+    "check": "Check",
+    "trial": "Ranking",
     "select": "Select",
+    "export": "Export",
     "learn": "Learn",
-    "plan": "Plan a study",
+    "plan": "Plan",
     "breakage": "Measure breakage",
 }
 # Reached by a link, so that the bar stays one path.
 _UNLISTED = ("breakage",)
 _HISTORY = Path(__file__).with_name("history.js").read_text(encoding="utf-8")
+
+
+class PageEnds(Exception):
+    """The page has nothing more to show. Unlike `st.stop`, this lets the footer follow."""
 
 
 def page(name: str) -> st.Page:
@@ -42,3 +48,10 @@ def go(name: str) -> None:
 
 def link(name: str, label: str) -> None:
     st.page_link(page(name), label=label)
+
+
+def answer_page(study: Study) -> str:
+    """The page with the first answer that this study can give."""
+    if study.cores:
+        return "fit" if len(study.cores) == 1 else "trial"
+    return "select" if study.results else "data"

@@ -1,39 +1,27 @@
-"""What this is for, and the ways in."""
+"""What this is for, and the way in."""
+
+from functools import partial
 
 import streamlit as st
 
-from fiberld_core.errors import FiberLDError
 from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.wood import PRESETS
 from fiberld_core.samples.catalogue import sample_cores
-from fiberld_core.saving.archive import reopen
-from fiberld_core.selection.choice import Selection
+from fiberld_core.samples.studies import sample_study
 from fiberld_core.teaching.figures import borer_figure
 from fiberld_core.teaching.lesson import Lesson
-from fiberld_core.trial.outcomes import Trial
 from pages.shared import display, navigation
-from pages.state.selecting import selecting
-from pages.state.trials import trials
-from pages.state.visitor import memo, take_upload
-from pages.state.workspace import workspace
+from pages.shared.drop_zone import drop_zone
+from pages.shared.earlier_studies import earlier_studies
+from pages.shared.samples import sample_offer, trial_sample
+from pages.state.arrivals import arrival
+from pages.state.visitor import memo, visitor
 
-
-def open_saved(name: str, content: bytes) -> None:
-    try:
-        work = reopen(content)
-    except FiberLDError as error:
-        display.notice("failed", str(error))
-        return
-    if isinstance(work, Selection):
-        selecting().open(name, work)
-        navigation.go("select")
-    elif isinstance(work, Trial):
-        trials().open(work)
-        navigation.go("trial")
-    else:
-        workspace().open(work, origin="saved")
-        navigation.go("fit")
-
+person, news = visitor(), arrival()
+with person.lock:  # waits for files that an earlier run of the page is still reading
+    has_news, news.is_unseen = news.is_unseen, False
+if has_news:
+    navigation.go(navigation.answer_page(person.study) if news.is_saved_study_alone else "data")
 
 words, picture = st.columns([6, 5], gap="large")
 with words:
@@ -43,20 +31,18 @@ with words:
         "an analyser counts the short cells, called fines, along with them. The plain average "
         "can be half the truth. **fiberLD corrects this**, and says how far to trust the answer."
     )
+    drop_zone()
+    if not person.own.is_empty:
+        display.aside(f"What you add here joins the open study, {person.own.name}.")
     with st.container(horizontal=True):
-        if st.button("See a fitted sample", type="primary"):
-            workspace().load_sample(sample_cores()[0])
-            navigation.go("fit")
-        if st.button("Fit my own core"):
-            navigation.go("data")
-    with st.container(gap=None):
-        navigation.link("trial", "**Trial:** rank many trees at once →")
-        navigation.link("select", "**Select:** choose the trees to breed from →")
-        navigation.link("learn", "**Learn:** try the method on a virtual borer →")
-        navigation.link("plan", "**Plan a study:** how many cells do I need? →")
-    for upload in take_upload("Reopen a saved analysis (.fiberld)", "saved"):
-        open_saved(*upload)
+        first = sample_cores()[0]
+        sample_offer("Try a simulated core", partial(sample_study, first), first.description, "fit")
+        trial_sample("trial")
+    earlier_studies()
 with picture:
     lesson = Lesson(PRESETS["Softwood"], RoundCore(2.5))
     display.chart(memo("borer", 0, lambda: borer_figure(lesson)), "borer")
     st.caption("A simulated 5 mm core, seen end on. Most of the fibers in it have been cut.")
+    with st.container(gap=None):
+        navigation.link("learn", "**Learn** the method on a virtual borer →")
+        navigation.link("plan", "**Plan** a study: how many cells do I need? →")

@@ -15,23 +15,28 @@ import psutil
 
 from fiberld_core.reading.limits import release_memory
 
-# In seconds without a connection.
+# In seconds without a connection. Until a tab is abandoned, nothing takes its work away.
 ABANDONED_AFTER, EXPIRES_AFTER = 5 * 60, 12 * 3600
-# Of tabs without a connection, the oldest go first beyond this number or this share of memory.
-MOST_IDLE, MOST_MEMORY_PERCENT = 30, 25
+# Of abandoned tabs, the oldest go first beyond this number or this share of memory.
+MOST_ABANDONED, MOST_MEMORY_PERCENT = 30, 25
 _SWEEP_SECONDS = 20
+
+
+def new_secret() -> str:
+    return secrets.token_urlsafe(32)
 
 
 @dataclass(eq=False)
 class Tab:
     session: str
-    secret: str = field(default_factory=lambda: secrets.token_urlsafe(32))
+    secret: str = field(default_factory=new_secret)
+    browser: str = field(default_factory=new_secret)  # the same for all tabs of one browser
     state: dict[str, Any] = field(default_factory=dict)
     seen: float = field(default_factory=time.monotonic)
 
     def stop_work(self) -> None:
-        for own in list(self.state.values()):
-            if cancel := getattr(own, "cancel", None):
+        for value in list(self.state.values()):
+            if cancel := getattr(value, "cancel", None):
                 cancel()
 
 
@@ -44,25 +49,27 @@ class Tabs:
     def enter(self, tab: Tab, earlier: Iterable[str] = ()) -> None:
         """`tab` takes over the work of the first of these secrets that is known."""
         with self._lock:
-            if known := next((own for own in earlier if own in self._tabs), None):
+            if known := next((secret for secret in earlier if secret in self._tabs), None):
                 before = self._tabs.pop(known)
                 tab.state, before.state = before.state, {}
             tab.seen, self._tabs[tab.secret] = time.monotonic(), tab
 
     def sweep(self, now: float) -> None:
+        """Stops the work of abandoned tabs, and forgets those that are too old or too many."""
         with self._lock:
             for tab in self._tabs.values():
                 tab.seen = now if self._is_connected(tab.session) else tab.seen
-            idle = [tab for tab in self._tabs.values() if tab.seen < now]
-            idle.sort(key=lambda tab: tab.seen)
-            crowded = psutil.Process().memory_percent() > MOST_MEMORY_PERCENT
-            surplus = max(len(idle) - MOST_IDLE, crowded)
+            abandoned = [tab for tab in self._tabs.values() if now - tab.seen > ABANDONED_AFTER]
+            abandoned.sort(key=lambda tab: tab.seen)
+            is_short_of_memory = psutil.Process().memory_percent() > MOST_MEMORY_PERCENT
+            surplus = max(len(abandoned) - MOST_ABANDONED, 1 if is_short_of_memory else 0)
             dropped = [
-                t for at, t in enumerate(idle) if at < surplus or now - t.seen > EXPIRES_AFTER
+                tab
+                for place, tab in enumerate(abandoned)
+                if place < surplus or now - tab.seen > EXPIRES_AFTER
             ]
-            for tab in idle:
-                if tab in dropped or now - tab.seen > ABANDONED_AFTER:
-                    tab.stop_work()
+            for tab in abandoned:
+                tab.stop_work()
             for tab in dropped:
                 self._tabs.pop(tab.secret).state = {}
         if dropped:

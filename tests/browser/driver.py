@@ -71,7 +71,7 @@ class Visitor:
         self.page.set_default_timeout(60_000)
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(f"{address}/{path}")
-        self.sees("The camera icon")
+        self.sees("fiberLD for Python")
         self.settle()
 
     def settle(self):

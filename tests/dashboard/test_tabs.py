@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from pages.state import tabs
-from pages.state.tabs import ABANDONED_AFTER, EXPIRES_AFTER, MOST_IDLE, Tab, Tabs
+from pages.state.tabs import ABANDONED_AFTER, EXPIRES_AFTER, MOST_ABANDONED, Tab, Tabs
 
 
 @pytest.fixture(autouse=True)
@@ -42,11 +42,19 @@ def test_an_abandoned_run_stops_and_later_its_work_expires():
     assert (list(here.state), list(gone.state)) == (["run"], [])
 
 
-def test_the_oldest_idle_tabs_make_room(monkeypatch):
+def test_the_oldest_abandoned_tabs_make_room(monkeypatch):
     store = Tabs(lambda session: False)
-    idle = [entered(store, "", data=1) for _ in range(MOST_IDLE + 2)]
-    store.sweep(time.monotonic() + 1)
-    assert [bool(tab.state) for tab in idle] == [False] * 2 + [True] * MOST_IDLE
+    idle = [entered(store, "", data=1) for _ in range(MOST_ABANDONED + 2)]
+    store.sweep(time.monotonic() + ABANDONED_AFTER + 1)
+    assert [bool(tab.state) for tab in idle] == [False] * 2 + [True] * MOST_ABANDONED
     monkeypatch.setattr(tabs, "MOST_MEMORY_PERCENT", 0)
-    store.sweep(time.monotonic() + 1)
+    store.sweep(time.monotonic() + ABANDONED_AFTER + 1)
     assert [bool(tab.state) for tab in idle[:4]] == [False, False, False, True]
+
+
+def test_a_short_loss_of_connection_loses_nothing_however_short_memory_is(monkeypatch):
+    monkeypatch.setattr(tabs, "MOST_MEMORY_PERCENT", 0)
+    store = Tabs(lambda session: False)
+    tab = entered(store, "", data=1)
+    store.sweep(tab.seen + ABANDONED_AFTER - 1)
+    assert tab.state == {"data": 1}

@@ -1,0 +1,37 @@
+"""Buttons that open a simulated sample, which never mixes with the visitor's own study."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from fiberld_core.samples.catalogue import sample_cores, sample_trial
+from fiberld_core.samples.studies import sample_study
+from fiberld_core.study.record import Study
+from pages.shared import navigation
+from pages.state.visitor import visitor
+
+
+def sample_offer(
+    label: str, make: Callable[[], Study], help: str = "", page: str = "", **options: object
+) -> None:
+    """A button that opens the sample, on `page` if one is named."""
+    button: Callable[..., bool] = st.button
+    if button(label, help=help or None, **options):
+        with st.spinner("Simulating…"):
+            visitor().open_sample(make())
+        if page:
+            navigation.go(page)
+        st.rerun()
+
+
+def core_samples() -> None:
+    st.caption("Or try a sample. The samples are simulated, so their true values are known.")
+    with st.container(horizontal=True):
+        for sample in sample_cores():
+            sample_offer(sample.title, partial(sample_study, sample), sample.description)
+
+
+def trial_sample(page: str = "") -> None:
+    sample = sample_trial()
+    sample_offer("Try a simulated trial", partial(sample_study, sample), sample.description, page)
