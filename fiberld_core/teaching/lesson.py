@@ -1,12 +1,13 @@
 """A simulated stand of cells with a borer in it, for teaching."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from fiberld_core.arrays import Array
+from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.borer import Cells, standing_cells
 from fiberld_core.model.measurement import MEASUREMENTS
 from fiberld_core.model.population import Parameters, Population
@@ -15,6 +16,7 @@ from fiberld_core.model.sections import RoundCore, Section
 from fiberld_core.model.tree import tree_values
 from fiberld_core.model.wood import MIXED_WOOD, Wood
 from fiberld_core.reading.cores import Core
+from fiberld_core.study.record import SampleTruth, Study
 
 # The three ways in which a core misleads, in the order in which they come about.
 Effect = Literal["length bias", "cutting", "fines"]
@@ -114,6 +116,12 @@ class Lesson:
     def truth(self) -> dict[str, float]:
         """The true statistics of the standing tree."""
         return tree_values(MIXED_WOOD, self.theta, self.section)
+
+    def study(self, settings: Settings) -> Study:
+        """The simulated core as a study of its own, which knows the truth."""
+        core = self.sample()
+        truth = SampleTruth({core.name: self.truth()})
+        return replace(Study.of_cores([core], settings), name=core.name, truth=truth)
 
 
 def explored(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from fiberld_core.errors import FiberLDError
 from fiberld_core.one_core import tables
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.check_figures import quantile_figure, residual_figure
@@ -12,14 +13,17 @@ from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.estimates import Estimate
 from fiberld_core.results.result import Result
 from pages.shared import display, navigation, results
-from pages.shared.settings_widgets import title_with_model
+from pages.shared.needs import shown_core
+from pages.shared.settings_widgets import ask_about_borer, setting_widget
+from pages.state.core_view import CoreView
 from pages.state.visitor import memo
-from pages.state.workspace import Workspace, workspace
 
 
-def models(analysis: Analysis) -> None:
+def models(view: CoreView, analysis: Analysis) -> None:
     comparison = memo("comparison", analysis.fit, lambda: compare_models(analysis.fit))
-    display.lead(comparison.recommendation)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        display.headline(comparison.recommendation)
+        setting_widget(view.form, "model", width=190)
     st.markdown(comparison.dependence)
     table, terms = st.columns([2, 1], gap="large")
     with table:
@@ -31,15 +35,17 @@ def models(analysis: Analysis) -> None:
         "Under 0.01, doubt the model. With very many cells even a harmless mismatch gives a tiny "
         "p, so look at the plots too."
     )
+    model = analysis.fit.settings.model
+    chosen_first = sorted(comparison.fits, key=lambda fit: fit.settings.model != model)
     quantiles, residuals = st.columns(2, gap="large")
     with quantiles:
         st.subheader("Q-Q plot", anchor=False)
         st.caption("Sorted lengths against the model's. The points should follow the line.")
-        display.chart(quantile_figure(comparison.fits), "quantiles")
+        display.chart(quantile_figure(chosen_first), "quantiles")
     with residuals:
         st.subheader("Residuals", anchor=False)
         st.caption("Cells found less cells expected. Most should lie between the lines.")
-        display.chart(residual_figure(comparison.fits), "residuals")
+        display.chart(residual_figure(chosen_first), "residuals")
 
 
 def left_out(fit: Result) -> None:
@@ -50,7 +56,7 @@ def left_out(fit: Result) -> None:
     words.caption(sensitivity.EXPLANATION)
 
 
-def intervals(space: Workspace, analysis: Analysis) -> None:
+def intervals(view: CoreView, analysis: Analysis) -> None:
     fit = analysis.fit
     st.subheader("A second opinion on the interval", anchor=False)
     st.caption(
@@ -67,7 +73,8 @@ def intervals(space: Workspace, analysis: Analysis) -> None:
     if bootstrap:
         resampled = fit.bootstrap(progress=display.progress_in(slot, "Refitting resamples…"))
         analysis = replace(analysis, bootstrap=resampled)
-    space.keep(analysis)
+    if profile or bootstrap:
+        view.keep(analysis)
     slot.empty()
     found = {"Usual": fit.tree["fiber_mean"]}
     if analysis.profile:
@@ -83,18 +90,23 @@ def intervals(space: Workspace, analysis: Analysis) -> None:
             display.table(tables.tree_table(analysis.bootstrap))
 
 
-space = workspace()
-if space.is_empty:
-    st.title("Check", anchor=False)
-    results.no_data()
-    analysis = None
-else:
-    title_with_model("Check", space.form)
-    analysis = results.current_analysis(space)
-if analysis:
-    results.settings_line(analysis)
-    models(analysis)
+def page(view: CoreView) -> None:
+    slot = st.empty()
+    try:
+        analysis = view.analysis(display.progress_in(slot, "Fitting…"))
+    except FiberLDError as error:
+        slot.empty()
+        if not ask_about_borer(view.form, view.core):
+            display.notice("failed", str(error))
+        navigation.link("fit", "← There is no fit to check yet")
+        return
+    with slot:
+        results.settings_line(analysis)
+    models(view, analysis)
     if analysis.fit.status != "failed":
         left_out(analysis.fit)
-    intervals(space, analysis)
+    intervals(view, analysis)
     navigation.link("export", "Next: export the result →")
+
+
+page(shown_core())

@@ -1,80 +1,101 @@
-"""The answer for one core, its plot, and the settings behind it."""
+"""One core's answer, its three scales, and the settings behind them, on one screen."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import streamlit as st
 
+from fiberld_core.drawing.scales import SCALE_STEPS
+from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.preparation import Prepared
-from fiberld_core.one_core import fit_figures, tables
+from fiberld_core.one_core import tables
 from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.one_core.check_figures import trace_figure
+from fiberld_core.one_core.fit_figures import HOW_TO_READ, fit_figure, unfitted_figure
 from fiberld_core.results import wording
-from fiberld_core.results.result import Result, has_classes
-from pages.fit import kept
-from pages.fit.plot_widgets import plot_controls, plot_form, plot_style
-from pages.shared import display, navigation, results, settings_widgets
-from pages.shared.downloads import table_downloads
-from pages.state.workspace import Workspace, workspace
+from fiberld_core.results.result import Result
+from pages.fit import answer, kept
+from pages.fit.controls import controls
+from pages.fit.plot_widgets import plot_form, plot_style
+from pages.shared import display, navigation, results
+from pages.shared.needs import shown_core
+from pages.shared.screen import is_narrow
+from pages.state.core_view import CoreView
 
-SCALES = {name: words.label for name, words in wording.SCALE_WORDS.items()} | {"all": "All three"}
-
-
-def plot(fit: Result) -> None:
-    scale = plot_form().buttons("scale", "Scale", SCALES, label_visibility="collapsed")
-    try:
-        if scale == "all":
-            figure = fit_figures.fit_figure(fit, plot_style())
-        else:
-            figure = fit_figures.fit_figure(fit, plot_style(), [scale])
-        display.chart(figure, "fit")
-    except FiberLDError as error:
-        display.notice("failed", f"{error} See “Plot settings”.")
-    for name, (label, sentence) in wording.SCALE_WORDS.items():
-        if scale in (name, "all"):
-            st.caption(f"**{label} scale.** {sentence}")
-    if scale != "core":
-        st.caption(wording.MEANT_TO_DIFFER)
+VIEWS = {"all": "All three"} | {scale: wording.SCALE_WORDS[scale].label for scale in SCALE_STEPS}
+PLOT_WORDS = "The measured lengths and the fitted curves: in the core, uncut, and in the tree"
 
 
-def start_preview(space: Workspace, fit: Result | None) -> None:
-    with suppress(FiberLDError):  # it is shown in place of the answer
-        prepared, settings = space.sample()[1], space.form.settings()
-        if isinstance(prepared, Prepared) and (settings.start or settings.optimizer != "auto"):
-            display.chart(fit_figures.unfitted_figure(prepared, settings, plot_style()), "start")
-            st.caption("The curve that the start values give, on the core scale.")
-
-
-def controls(space: Workspace, fit: Result | None) -> None:
-    settings_widgets.model_control(space.form)
-    inexact = fit and (has_classes(fit) or fit.instrument.min_length or fit.instrument.resolution)
-    settings_widgets.method_controls(space.form, "exact lengths" if inexact else "")
+def plots(view: CoreView, fit: Result | None, style: PlotStyle, stacked: bool) -> None:
+    """Without a fit, the lengths and the curve of any start values are still drawn."""
     if fit:
-        display.aside(wording.search_text(fit))
-        kept.keep_button(space, fit)
-    # Folded parts are not computed.
-    with st.expander("Start, fix or bound parameters", key="parameters", on_change="rerun") as part:
-        if part.open:
-            settings_widgets.parameter_controls(space.form, fit)
-            start_preview(space, fit)
-    with st.expander("Plot settings", key="plot-settings", on_change="rerun") as part:
-        if part.open:
-            plot_controls()
-    with st.expander("Expert settings", key="expert-settings", on_change="rerun") as part:
-        if part.open:
-            settings_widgets.expert_controls(space.form)
+        chosen = plot_form()["scale"]
+        figure = fit_figure(fit, style, [*SCALE_STEPS] if chosen == "all" else [chosen], stacked)
+    else:
+        prepared = view.screened()[1]
+        if not isinstance(prepared, Prepared):
+            return
+        try:
+            settings = view.settings
+        except FiberLDError:
+            settings = view.form.measuring()
+        figure = unfitted_figure(prepared, settings, style, stacked)
+    display.chart(figure, "fit", height="content" if stacked else "stretch", alt=PLOT_WORDS)
 
 
-def summary(space: Workspace, analysis: Analysis) -> None:
+def is_slow(view: CoreView) -> bool:
+    """Whether the fit is yet to be made, by a method that can take seconds."""
+    return not view.is_fitted and (view.settings.method, view.settings.optimizer) != ("ML", "auto")
+
+
+def first_screen(view: CoreView, stacked: bool) -> Analysis | None:
+    top, picture = st.container(gap="xxsmall", key="answer"), st.container(key="scales").empty()
+    title_row = top.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    title = title_row.container(key="headline").empty()
+    with title_row:
+        plot_form().buttons("scale", "Scale to enlarge", VIEWS, label_visibility="collapsed")
+    try:
+        style, style_error = plot_style(), None
+    except FiberLDError as error:
+        style, style_error = PlotStyle(), error
+
+    analysis = None
+    try:
+        if is_slow(view):
+            title.progress(0.0, "Fitting…")
+            with picture, suppress(FiberLDError):
+                plots(view, None, style, stacked)
+        analysis = view.analysis(display.progress_in(title, "Fitting…"))
+    except FiberLDError as error:
+        with title:
+            display.headline("There is no fit yet")
+        with top:
+            answer.no_answer(view, error)
+    fit = analysis.fit if analysis else None
+    if fit:
+        with title:
+            answer.headline(fit)
+        with top:
+            answer.verdict(view, fit)
+    with picture:
+        try:
+            plots(view, fit, style, stacked)
+        except FiberLDError as error:
+            # Without a fit, the cause has been given above.
+            style_error = error if fit else style_error
+    if style_error:
+        with top:
+            display.notice("failed", f"{style_error} See “Plot settings”.")
+    controls(view, fit, style)
+    return analysis
+
+
+def all_figures(view: CoreView, analysis: Analysis) -> None:
     fit = analysis.fit
-    if len(fit.internals.trace):
-        st.subheader("Trace of SEM", anchor=False)
-        st.caption("The lines should level out early: the estimate is the mean of the last 70 %.")
-        display.chart(trace_figure(fit), "trace")
     tree, rest = st.columns([3, 2], gap="large")
     with tree:
         st.subheader("In the standing tree", anchor=False)
-        display.table(tables.tree_table(fit.tree, space.truth))
+        display.table(tables.tree_table(fit.tree, view.truth))
         st.caption(wording.TABLE_TERMS)
     with rest:
         st.subheader("As measured", anchor=False)
@@ -82,39 +103,16 @@ def summary(space: Workspace, analysis: Analysis) -> None:
         st.caption(wording.RAW_TERMS)
         st.subheader("Model parameters", anchor=False)
         display.table(tables.parameter_table(fit).drop(columns="Meaning"))
-    table_downloads(analysis)
-    navigation.link("check", "Next: check the model →")
+    results.settings_line(analysis)
+    with st.container(horizontal=True):
+        navigation.link("check", "Check the model →")
+        navigation.link("export", "Export tables and a report →")
 
 
-def page(space: Workspace) -> None:
-    if space.is_empty:
-        st.title("Fit", anchor=False)
-        results.no_data()
-        return
-    with st.container(gap="xsmall"):
-        analysis = results.current_analysis(space)
-        if analysis:
-            display.headline(wording.answer(analysis.fit))
-            results.settings_line(analysis)
-        results.carried_over(space)
-    with st.container(key="workbench"):
-        numbers, picture, settings = st.columns([31, 42, 31])
-    if analysis:
-        with numbers:
-            results.verdict(analysis.fit)
-            results.alternatives(space, analysis.fit)
-            results.headline_figures(analysis.fit, space.truth)
-        with picture, st.container(gap="xsmall"):
-            plot(analysis.fit)
-    with numbers:
-        results.ways_back(space)
-    # The controls scroll by themselves, so that the plot and the answer stay in view.
-    with settings, st.container(height=570, key="controls", gap="xsmall"):
-        controls(space, analysis.fit if analysis else None)
-    if analysis:
-        kept.comparison(space)
-        results.remarks(analysis.fit)
-        summary(space, analysis)
-
-
-page(workspace())
+st.html(Path(__file__).with_name("style.css"))
+core_view, on_phone = shown_core(), is_narrow()
+with st.container(gap="xxsmall", key="first-screen"):
+    shown = first_screen(core_view, on_phone)
+kept.comparison(core_view)
+if shown:
+    all_figures(core_view, shown)

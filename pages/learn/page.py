@@ -7,6 +7,7 @@ from fiberld_core.teaching.lesson import Lesson
 from pages.learn.explorer import density_explorer
 from pages.learn.guided_path import guided_path
 from pages.shared import display
+from pages.shared.screen import is_narrow
 from pages.shared.wood_widgets import LINKED, preset_buttons, section_sliders, wood_sliders
 
 VIEWS = ["Virtual borer", "Guided path", "Density explorer"]
@@ -17,9 +18,9 @@ def virtual_borer(lesson: Lesson) -> None:
     with borer:
         display.chart(borer_figure(lesson), "borer")
     with populations:
-        display.chart(populations_figure(lesson), "populations")
+        display.chart(populations_figure(lesson, is_narrow()), "populations")
     st.caption(
-        "Each line is a cell standing in the wood, and the outline is the sample, end on. Rings "
+        "Each line is a cell standing in the wood, and the outline is the core, seen end on. Rings "
         "mark the fines, the short cells. The histograms count simulated cells that were placed at "
         "random and cut, fines included except under the microscope. The curves come from the "
         "method's formulas alone."

@@ -45,8 +45,8 @@ with st.grid(6, min_column_width=150, gap="medium"):
     )
 
 designs = compare_designs(wood, settings, Instrument(limit or None, step or None))
-own = next(d for d in designs if (d.section, d.data_type) == (settings.geometry, data_type))
-display.lead(planning_output.plan_sentence(own, cells, wanted))
+chosen = {(design.section, design.data_type): design for design in designs}[settings.geometry, data_type]
+display.lead(planning_output.plan_sentence(chosen, cells, wanted))
 table, picture = st.columns(2, gap="large")
 with table:
     display.table(planning_output.designs_table(designs, cells, wanted))
