@@ -1,6 +1,6 @@
 """A simulated stand of cells with a borer in it, for teaching."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -121,7 +121,7 @@ class Lesson:
         """The simulated core as a study of its own, which knows the truth."""
         core = self.sample()
         truth = SampleTruth({core.name: self.truth()})
-        return replace(Study.of_cores([core], settings), name=core.name, truth=truth)
+        return Study(name=core.name, cores=(core,), settings=settings, truth=truth)
 
 
 def explored(
