@@ -41,7 +41,6 @@ class SortedNotes:
     """Every note of a fit, in just one of these."""
 
     warnings: list[Note]  # the gravest first, and of those the one that an alternative answers
-    assumed: list[Note]  # what an ok takes for granted
     about_cells: list[Note]  # which cells were fitted
     remarks: list[Note]
 
@@ -51,12 +50,10 @@ def sorted_notes(fit: Result) -> SortedNotes:
         is_answered = bool(fit.alternatives) and note.code in _ABOUT_ALTERNATIVES
         return LEVELS.index(note.level), not is_answered
 
-    notes = SortedNotes([], [], [], [])
+    notes = SortedNotes([], [], [])
     for note in sorted(fit.notes, key=urgency):
         if note.level != "info":
             notes.warnings.append(note)
-        elif note.code == "assumed" and fit.status == "ok":
-            notes.assumed.append(note)
         elif note.code in ABOUT_THE_CELLS:
             notes.about_cells.append(note)
         else:

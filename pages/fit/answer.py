@@ -34,7 +34,8 @@ def _alternative(view: CoreView, fit: Result, place: int) -> None:
     is_remedy = place == 0 and fit.status != "ok"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         look = "primary" if is_remedy else "secondary"
-        st.button("Adopt this", f"adopt-{place}", on_click=adopt, type=look, size="medium")
+        label = wording.adoption_label(other)
+        st.button(label, f"adopt-{place}", on_click=adopt, type=look, size="medium")
         display.aside(other.message)
 
 
@@ -63,12 +64,13 @@ def verdict(view: CoreView, fit: Result) -> None:
     notes = sorted_notes(fit)
     offered = 1 if notes.warnings and fit.alternatives else 0
     figures = " · ".join(key_figures(fit, view.truth))
+    assumed = wording.assumptions_in_brief(fit.settings)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         with st.container(gap="xxsmall", key="verdict"):
             if notes.warnings:
                 _status_line(fit.status, str(notes.warnings[0]))
             else:
-                _status_line(fit.status, " ".join([f"{figures}.", *map(str, notes.assumed)]))
+                _status_line(fit.status, f"{figures} · assumes {assumed}")
             if offered:
                 _alternative(view, fit, 0)
             if notes.about_cells:

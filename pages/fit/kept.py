@@ -17,7 +17,9 @@ def keep_button(view: CoreView, fit: Result) -> None:
     if fits:
         st.markdown(f"[{len(fits)} kept ↓](#kept-fits)", width="content")
     keep = action(view.set_kept, (*fits, fit))
-    st.button("Keep this fit", help=words, on_click=keep, disabled=is_kept or is_full, size="medium")
+    st.button(
+        "Keep this fit", help=words, on_click=keep, disabled=is_kept or is_full, size="medium"
+    )
 
 
 def comparison(view: CoreView) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fiberld_core.drawing.style import PlotStyle
-from fiberld_core.one_core.parameters import part_of, plain_name
+from fiberld_core.one_core.parameters import part_of
 from fiberld_core.results import wording
 from fiberld_core.results.result import Result
 from pages.shared.settings_form import CONSTRAINTS, SettingsForm
@@ -31,7 +31,7 @@ def _cells(form: SettingsForm, fit: Result | None, style: PlotStyle) -> Iterator
             with st.container(gap="xxsmall"):
                 st.html(
                     f'<p class="parameter" style="border-color: {color}" title="{escape(meaning)}">'
-                    f"{plain_name(name)} <b>{wording.number(_estimate(fit, name))}</b></p>"
+                    f"{wording.parameter_label(name)} <b>{wording.number(_estimate(fit, name))}</b></p>"
                 )
                 yield name
 
@@ -51,16 +51,16 @@ def _showing(
 
 def _start_and_fix(form: SettingsForm, name: str, estimate: float | None) -> None:
     """One field holds the start value or, while Fix is ticked, the fixed value."""
-    start, fixed, label = f"start.{name}", f"fixed.{name}", plain_name(name)
+    start, fixed, label = f"start.{name}", f"fixed.{name}", wording.parameter_label(name)
 
     def store_value(text: str) -> None:
         form.values[fixed if form[fixed] else start] = text.strip()
 
     def store_tick(is_ticked: bool) -> None:
-        value = form[fixed] or form[start] or ("" if estimate is None else f"{estimate:.6g}")
+        value = form.parameter_text(name) or ("" if estimate is None else f"{estimate:.6g}")
         form.values |= {fixed: value if is_ticked else "", start: ""}
 
-    value, is_fixed = form[fixed] or form[start] or "", bool(form[fixed])
+    value, is_fixed = form.parameter_text(name), form.is_fixed(name)
     st.text_input(
         f"{label}: value",
         placeholder="Start value",
@@ -84,7 +84,7 @@ def start_values(form: SettingsForm, fit: Result | None, style: PlotStyle) -> No
 def bounds(form: SettingsForm, fit: Result | None, style: PlotStyle) -> None:
     for name in _cells(form, fit, style):
         for side, words in _BOUNDS.items():
-            label = f"{plain_name(name)}: {words.lower()}"
+            label = f"{wording.parameter_label(name)}: {words.lower()}"
             form.text(f"{side}.{name}", label, placeholder=words, **_BARE)
 
 

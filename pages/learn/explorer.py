@@ -7,7 +7,6 @@ from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.errors import SettingsError, typed_number
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.model.population import Population
-from fiberld_core.one_core.parameters import plain_name
 from fiberld_core.results import wording
 from fiberld_core.teaching.figures import explorer_figure
 from fiberld_core.teaching.lesson import EXAMPLE_PARAMETERS, explored
@@ -28,7 +27,9 @@ def _parameters(population: Population) -> dict[str, str]:
     """The text typed for each parameter."""
     with st.grid(7, min_column_width=110, gap="xsmall"):
         return {
-            name: st.text_input(plain_name(name), str(EXAMPLE_PARAMETERS[name]), key=name, **LINKED)
+            name: st.text_input(
+                wording.parameter_label(name), str(EXAMPLE_PARAMETERS[name]), key=name, **LINKED
+            )
             for name in population.names
         }
 

@@ -72,7 +72,9 @@ def _chosen_place() -> int:
         place = _NAMES.index(chosen)
         is_last = place == len(_NAMES) - 1
         back.button("← Back", on_click=move, args=(-1,), disabled=place == 0, size="medium")
-        st.button("Next →", on_click=move, args=(1,), disabled=is_last, type="primary", size="medium")
+        st.button(
+            "Next →", on_click=move, args=(1,), disabled=is_last, type="primary", size="medium"
+        )
     return place
 
 

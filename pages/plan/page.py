@@ -45,7 +45,9 @@ with st.grid(6, min_column_width=150, gap="medium"):
     )
 
 designs = compare_designs(wood, settings, Instrument(limit or None, step or None))
-chosen = {(design.section, design.data_type): design for design in designs}[settings.geometry, data_type]
+chosen = {(design.section, design.data_type): design for design in designs}[
+    settings.geometry, data_type
+]
 display.lead(planning_output.plan_sentence(chosen, cells, wanted))
 table, picture = st.columns(2, gap="large")
 with table:

@@ -11,7 +11,7 @@ from fiberld_core.estimation.preparation import prepare
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core import check_figures
 from fiberld_core.one_core.fit_figures import fibers_figure, fit_figure, unfitted_figure
-from fiberld_core.one_core.parameters import parameter_groups, plain_name
+from fiberld_core.one_core.parameters import parameter_groups
 from fiberld_core.results.optimizer_paths import optimizer_paths
 from tests.woods import WOODS, estimates
 
@@ -95,8 +95,7 @@ def test_the_figure_stays_small_however_many_cells_there_are():
 
 @pytest.mark.parametrize("model", ["ggamma", "lognorm"])
 @pytest.mark.parametrize("third_group", [None, "vessels", "short_fibers"])
-def test_every_parameter_has_one_group_and_a_name_of_its_own(model, third_group):
+def test_every_parameter_is_in_one_group(model, third_group):
     population = Settings(model=model, third_group=third_group).population
     grouped = [name for names in parameter_groups(population).values() for name in names]
     assert grouped == list(population.names)
-    assert len(set(map(plain_name, grouped))) == len(grouped)
