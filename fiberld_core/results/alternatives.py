@@ -44,10 +44,14 @@ def _is_doubtful(fit: Result) -> bool:
 
 
 def _moves_answer(found: Explanation, fit: Result) -> bool:
-    mean, other = fit.tree["fiber_mean"], found.fit.tree["fiber_mean"].estimate
-    if mean.estimate is None or other is None:
+    mean, other = fit.tree["fiber_mean"], found.fit.tree["fiber_mean"]
+    if mean.estimate is None or other.estimate is None:
         return True
-    return abs(other - mean.estimate) >= max(mean.se or 0.0, _NEGLIGIBLE_MOVE * mean.estimate)
+    error = mean.se or 0.0
+    if found.changes.keys() & {"data_type", "fixed", "bounds"}:
+        # A slip can inflate the fit's standard error, and must not hide behind it.
+        error = min(error, other.se or error)
+    return abs(other.estimate - mean.estimate) >= max(error, _NEGLIGIBLE_MOVE * mean.estimate)
 
 
 def _ranked(explanations: list[Explanation], fit: Result) -> list[Explanation]:

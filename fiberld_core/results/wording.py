@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from fiberld_core.data.observations import Instrument
-from fiberld_core.estimation.settings import SETTINGS, Settings
+from fiberld_core.estimation.settings import GRADIENT_OPTIMIZERS, SETTINGS, Settings
 from fiberld_core.model.families import FAMILIES
 from fiberld_core.model.population import third_part
 from fiberld_core.model.sections import DIMENSIONS
@@ -27,12 +27,12 @@ VERDICTS = {
 }
 MEANINGS = {
     "eps": "Share of fines among the cells that the core touches",
-    "share": "Share of the {part} among the touched cells that are no fines",
-    "b": "Scale of the {part}, in mm",
-    "d": "First shape of the {part}",
-    "k": "Second shape of the {part}",
-    "mu": "Mean log length of the {part}",
-    "sigma": "SD of log length of the {part}",
+    "share": "Share of the {part} among the cells that the core touches, not counting fines",
+    "b": "Scale of the {part}, in mm: doubling it doubles every length",
+    "d": "Power of the {part}: the higher, the more alike their lengths",
+    "k": "Shape of the {part}: the higher, the nearer their curve is to a lognormal",
+    "mu": "Mean of the logarithm of length, for the {part}",
+    "sigma": "Standard deviation of the logarithm of length, for the {part}",
 }
 _PARAMETER_LABELS = {
     "eps": "share ε",
@@ -57,6 +57,8 @@ _ROUNDS_TO_ONE_MM, _NEEDS_A_DECIMAL = 0.995, 0.1
 
 
 class Scale(NamedTuple):
+    """The name of one of the three scales, and a sentence that explains it."""
+
     label: str
     sentence: str
 
@@ -70,7 +72,7 @@ SCALE_WORDS = {
     "core": Scale("Core", "The lengths as they are measured, after the borer has cut the cells."),
 }
 MEANT_TO_DIFFER = (
-    "The histogram shows the measured lengths, which belong to the core scale. "
+    "The bars show the lengths as measured, and the curve shows them corrected. "
     "Here curve and histogram are meant to differ: the gap is the correction."
 )
 TABLE_TERMS = (
@@ -90,6 +92,7 @@ GROUP_ERRORS = (
 
 
 def meaning(parameter: str) -> str:
+    """What a parameter stands for, in one line."""
     letter, _, part = parameter.partition("_")
     return MEANINGS[letter].format(part=PART_WORDS.get(part))
 
@@ -131,6 +134,7 @@ def adoption_label(alternative: Alternative) -> str:
 
 
 def number(value: float | None, digits: int = 4) -> str:
+    """A number to so many significant digits, or "-" if there is none."""
     if value is None or math.isnan(value):
         return "-"
     if 10**digits <= abs(value) < _NEEDS_AN_EXPONENT:
@@ -143,16 +147,19 @@ def _decimals(length: float) -> int:
 
 
 def millimetres(value: float | None) -> str:
+    """A length with its unit, such as "2.48 mm"."""
     return "not known" if value is None else f"{value:.{_decimals(value)}f} mm"
 
 
 def percent(share: float | None) -> str:
+    """A share from 0 to 1 as a percentage, such as "39 %"."""
     if share is None:
         return "not known"
     return f"{100 * share:.{1 if 0 < share < _NEEDS_A_DECIMAL else 0}f} %"
 
 
 def interval(value: Estimate, as_percent: bool = False) -> str:
+    """Such as "95 % interval 2.39 to 2.58 mm"."""
     if value.lower is None or value.upper is None:
         return "no interval"
     if as_percent:
@@ -162,23 +169,30 @@ def interval(value: Estimate, as_percent: bool = False) -> str:
 
 
 def with_interval(length: Estimate) -> str:
+    """A length, and its interval in brackets."""
     return f"{millimetres(length.estimate)} ({interval(length)})"
 
 
 def search_text(fit: Result) -> str:
-    own = fit.internals
-    parts = [f"Log-likelihood {fit.loglik:.3f}", "converged" if own.converged else "not converged"]
-    if own.evaluations:  # files of the first format did not keep these
+    """How the search for the fit went, in one line."""
+    search = fit.internals
+    parts = [
+        f"Log-likelihood {fit.loglik:.3f}",
+        "converged" if search.converged else "not converged",
+    ]
+    if search.evaluations:  # files of the first format did not keep these
         steps = "iterations" if fit.settings.method == "SEM" else "evaluations"
-        parts += [f"{own.evaluations:,} {steps}", f"{own.seconds:.2f}\N{NO-BREAK SPACE}s"]
+        parts += [f"{search.evaluations:,} {steps}", f"{search.seconds:.2f}\N{NO-BREAK SPACE}s"]
     return " · ".join(parts)
 
 
 def fines_are_known(fit: Result) -> bool:
+    """Whether the data determine the share of fines well enough to show it."""
     return all(note.code not in ("not_identified", "no_fines_seen") for note in fit.notes)
 
 
 def answer(fit: Result) -> str:
+    """The main result, in one sentence."""
     if fit.status == "failed":
         return "This fit gives no usable fiber length."
     mean = fit.tree["fiber_mean"]
@@ -189,12 +203,14 @@ def answer(fit: Result) -> str:
 
 
 def against_truth(value: float, truth: float) -> str:
+    """A length beside the true one of a simulated core."""
     side = "above" if value > truth else "below"
     gap = percent(abs(value / truth - 1))
     return f"{millimetres(value)}: {gap} {side} the true {millimetres(truth)}"
 
 
 def difference_text(first: str, second: str, gap: Estimate) -> str:
+    """The difference between two lengths, and whether chance could explain it."""
     if gap.estimate is None or gap.lower is None or gap.upper is None:
         return f"{first} minus {second}: {millimetres(gap.estimate)}, with no interval."
     verdict = "could be chance" if gap.lower < 0 < gap.upper else "is more than chance"
@@ -204,18 +220,22 @@ def difference_text(first: str, second: str, gap: Estimate) -> str:
 
 
 def borer(settings: Settings) -> str:
+    """The size of a round core, by both diameter and radius."""
     trimmed = f", trimmed to a width of {settings.width:g} mm" if settings.width else ""
     return f"{2 * settings.r:g} mm diameter (radius r = {settings.r:g} mm){trimmed}"
 
 
 def instrument_text(instrument: Instrument) -> str:
+    """The rounding and the detection limit that a fit allowed for."""
     step, limit = instrument.resolution, instrument.min_length
     rounding = f"rounded to {step:g} mm" if step else "no rounding"
-    rounding += ", unevenly" * instrument.uneven
+    if instrument.uneven:
+        rounding += ", unevenly"
     return f"{rounding}; " + (f"detection limit {limit:.4g} mm" if limit else "no detection limit")
 
 
 def constraints(settings: Settings) -> list[str]:
+    """Each fixed value and each end of a bound, in words."""
     found = [f"{name} fixed at {value:g}" for name, value in settings.fixed.items()]
     for name, (low, high) in settings.bounds.items():
         ends = {"at least": low, "at most": high}.items()
@@ -224,9 +244,9 @@ def constraints(settings: Settings) -> list[str]:
 
 
 def describe(settings: Settings) -> dict[str, str]:
-    """The settings in words; those that are not in use are left out."""
+    """The settings in words, by label. Those that are not in use are left out."""
     optimizer = settings.optimizer
-    if settings.gradient == "fd" and optimizer not in ("auto", "Nelder-Mead", "SANN"):
+    if settings.gradient == "fd" and optimizer in GRADIENT_OPTIMIZERS:
         optimizer += ", finite-difference gradient"
     seeded = settings.method == "SEM" or settings.optimizer == "SANN"
     slide = settings.measurement.slide
@@ -264,22 +284,23 @@ def brief(settings: Settings, instrument: Instrument | None = None) -> str:
 
 
 def methods_paragraph(settings: Settings, fits: list[Result]) -> str:
+    """A paragraph for the methods section of a paper, true of these fits."""
     counts = [fit.n for fit in fits] or [0]
     cells = f"{counts[0]:,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
-    kind = "increment core" if settings.section == "core" else "wood sample"
+    kind = "increment core" if settings.section == "core" else "wood specimen"
     cores = f"one {kind}" if len(fits) == 1 else f"each of {len(fits):,} {kind}s"
     family = settings.population.family.label.lower()
     if settings.population.mixed:
         measured = f"The lengths of {cells} cells from {cores}"
         model = (
             "were measured with an optical fiber analyser. The lengths of the cells touched by the "
-            f"sample were modelled as a mixture of two {family} distributions, one for fines and "
+            f"specimen were modelled as a mixture of two {family} distributions, one for fines and "
             "one for fibers"
         )
     else:
         measured = f"The lengths of {cells} uncut fibers from {cores}"
         model = (
-            "were measured by microscopy. The lengths of the fibers touched by the sample were "
+            "were measured by microscopy. The lengths of the fibers touched by the specimen were "
             f"modelled as {family}"
         )
     if settings.geometry.cuts:
@@ -315,14 +336,13 @@ def methods_paragraph(settings: Settings, fits: list[Result]) -> str:
     held = f", with {', '.join(constraints(settings))}" if constraints(settings) else ""
     sentences.append(f"Parameters were estimated by {how} in {SOFTWARE}{held}.")
     if borrowing := sum(map(borrows_shape, fits)):
-        alone = len(fits) - borrowing
         sentences.append(
             "The cores of the trial were fitted together: all parameters but the fibers' mean "
             "length had a normal prior, which was estimated from the trial (empirical Bayes), and "
             "whose uncertainty is part of the errors."
-            + f" Those unlike the rest ({alone:,}) were fitted alone."
-            * bool(alone)
         )
+        if alone := len(fits) - borrowing:
+            sentences.append(f"Those unlike the rest ({alone:,}) were fitted alone.")
     if settings.tail_limit:
         sentences.append(f"Integrals over length were ended at {settings.tail_limit:g} mm.")
     sentences.append(
@@ -333,4 +353,5 @@ def methods_paragraph(settings: Settings, fits: list[Result]) -> str:
 
 
 def _span(values: list[float]) -> str:
+    """The range of these sorted lengths, such as "0.01 to 0.05 mm"."""
     return f"{values[0]:.4g}" + (f" to {values[-1]:.4g}" if len(values) > 1 else "") + " mm"
