@@ -59,7 +59,7 @@ OPTIMIZER_NAMES = ("auto", *OPTIMIZERS)
 GRADIENT_OPTIMIZERS = ("L-BFGS-B", "BFGS", "CG", "nlm")
 R_TAIL_LIMIT = 20.0
 _BY_PARAMETER = ("start", "fixed", "bounds")
-_MICROSCOPY = ("data_type", ("microscopy",))
+ONLY_FOR_MICROSCOPY = ("data_type", ("microscopy",))
 
 
 class KeywordsBesideRadius(TypedDict, total=False):
@@ -264,7 +264,7 @@ class Settings:
         Topic.MEASURING,
         "Which uncut fibers were measured under the microscope. Long fibers cross a line more "
         "often than short ones, and the fit corrects for that.",
-        only_with=_MICROSCOPY,
+        only_with=ONLY_FOR_MICROSCOPY,
     )
     frame: tuple[float, float] | None = _setting(
         None,
@@ -276,7 +276,7 @@ class Settings:
         "for that.",
         placeholder="None, or such as 7 x 5",
         metavar="WIDTHxHEIGHT",
-        only_with=_MICROSCOPY,
+        only_with=ONLY_FOR_MICROSCOPY,
     )
 
     def __post_init__(self) -> None:

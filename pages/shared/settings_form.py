@@ -44,7 +44,6 @@ CONSTRAINTS = {
     "lower": "Lower bound",
     "upper": "Upper bound",
 }
-SAMPLE_FIELDS = ("data_type", "section", "borer", "diameter", "width", "height", "breakage")
 _serial_numbers = count()
 
 
@@ -97,7 +96,14 @@ class SettingsForm(Form):
         topics = (Topic.CORE, Topic.MEASURING)
         return Settings(**self._read(name for name in SETTINGS if SETTINGS[name].topic in topics))
 
+    def for_both_instruments(self) -> Settings:
+        """How the wood was measured, with a microscope's settings and an analyser's third group."""
+        as_microscope = SettingsForm("both")
+        as_microscope.values = self.values | {"data_type": "microscopy"}
+        return as_microscope.measuring().but(third_group=self["third_group"])
+
     def set_borer(self, diameter: float) -> None:
+        """Choose a round core of this diameter in mm."""
         fields = _fields(Settings(r=diameter / 2))
         self.update({name: fields[name] for name in ("section", "borer", "diameter")})
 
@@ -127,11 +133,6 @@ class SettingsForm(Form):
         """The parameter's fixed value, or else its start value, as typed."""
         return self[f"fixed.{parameter}"] or self[f"start.{parameter}"] or ""
 
-    def set_parameter(self, parameter: str, text: str, fixed: bool) -> None:
-        """Make `text` either the parameter's fixed value or its start value."""
-        start_text, fixed_text = ("", text) if fixed else (text, "")
-        self.update({f"start.{parameter}": start_text, f"fixed.{parameter}": fixed_text})
-
     def clear_constraints(self) -> None:
         """Empty all start values, fixed values and bounds."""
         self.update({key: "" for key in self.values if key.partition(".")[0] in CONSTRAINTS})
@@ -143,9 +144,6 @@ class SettingsForm(Form):
             exact = value.estimate is None or name in fit.settings.bounds
             text = number_text(value.estimate) if exact else f"{value.estimate:.7g}"
             self.update({f"start.{name}": text})
-
-    def unusual(self, since: Any) -> list[str]:
-        return []
 
     def _read(self, names: Iterable[str]) -> dict[str, Any]:
         return {name: self._value(name) for name in names}

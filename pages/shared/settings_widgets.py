@@ -9,7 +9,7 @@ import streamlit as st
 
 from fiberld_core.errors import SettingsError
 from fiberld_core.estimation.setting_kinds import Choice, RecognisedLength, Topic
-from fiberld_core.estimation.settings import GRADIENT_OPTIMIZERS, SETTINGS
+from fiberld_core.estimation.settings import GRADIENT_OPTIMIZERS, ONLY_FOR_MICROSCOPY, SETTINGS
 from fiberld_core.model.sections import SECTIONS, RoundCore
 from fiberld_core.reading.cores import Core
 from fiberld_core.results.borer_question import borer_question
@@ -24,9 +24,12 @@ _CHOICE_WIDTH, _SIZE_WIDTH = 165, 70
 
 def setting_widget(form: SettingsForm, name: str, **options: Any) -> None:
     """The widget of one setting, if it applies. `options` are those of Streamlit's widget."""
+    if SETTINGS[name].applies(form.values):
+        _widget(form, name, **options)
+
+
+def _widget(form: SettingsForm, name: str, **options: Any) -> None:
     setting = SETTINGS[name]
-    if not setting.applies(form.values):
-        return
     labels = {dimension.keyword: f"{dimension.label} (mm)" for dimension in form.dimensions}
     label = options.pop("label", labels.get(name, setting.label))
     options = {"help": setting.help, "disabled": _is_unused(form, name)} | options
@@ -100,6 +103,13 @@ def measuring_details(form: SettingsForm) -> None:
     _grid_of(form, [*_about(Topic.MEASURING), *sizes, "third_group"], least_width=220)
 
 
+def microscope_details(form: SettingsForm) -> None:
+    """The settings of a microscope, whichever instrument is chosen: for a page that uses both."""
+    for name, setting in SETTINGS.items():
+        if setting.only_with == ONLY_FOR_MICROSCOPY:
+            _widget(form, name)
+
+
 def search_details(form: SettingsForm, data_need: str = "") -> None:
     """How the fit is found. `data_need` is what SEM would need of the lengths, if they lack it."""
     _grid_of(form, _about(Topic.SEARCH), least_width=130)
@@ -124,35 +134,3 @@ def ask_about_borer(form: SettingsForm, core: Core) -> bool:
         for diameter in question.diameters:
             st.button(f"It was a {diameter:g} mm borer", on_click=action(form.set_borer, diameter))
     return True
-
-
-def measuring_controls(form: SettingsForm) -> None:
-    with st.container(horizontal=True):
-        core_controls(form)
-
-
-section_controls = measuring_controls
-wood_controls = measuring_details
-expert_controls = search_details
-
-
-def model_control(form: SettingsForm) -> None:
-    setting_widget(form, "model")
-
-
-def title_with_model(title: str, form: SettingsForm) -> None:
-    st.title(title)
-    model_control(form)
-
-
-def method_controls(form: SettingsForm, data_need: str = "") -> None:
-    setting_widget(form, "optimizer")
-
-
-def instrument_controls(form: SettingsForm) -> None:
-    pass
-
-
-def parameter_controls(form: SettingsForm, fit: Any = None) -> None:
-    for name in form.names:
-        form.text(f"fixed.{name}", f"{name}: Fixed at")

@@ -83,6 +83,7 @@ def test_the_form_keeps_but_ignores_what_does_not_apply():
     form = SettingsForm("test", Settings("microscopy", frame=(7, 5), fixed={"d_fibers": 2}))
     form.update({"data_type": "ofa", "model": "lognorm", "height": "nonsense"})
     assert form.settings() == Settings(model="lognorm")
+    assert form.for_both_instruments().frame == (7, 5)
     form.update({"data_type": "microscopy"})
     assert form.settings().frame == (7, 5)
 
