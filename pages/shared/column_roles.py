@@ -26,7 +26,8 @@ def roles_editor() -> None:
     st.caption(_HELP)
     with st.container(gap="xsmall", key="roles"):
         for column in study.columns:
-            name, values = column.name, table[column.name].dropna().unique()
+            name = column.name
+            values = [value for value in table[name].dropna().unique() if value != ""]
             # The key holds the role, so that the widget follows a change made elsewhere.
             key = f"role.{study.id}.{name}.{column.role}"
             with st.container(horizontal=True, vertical_alignment="center"):

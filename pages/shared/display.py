@@ -55,7 +55,8 @@ def headline(text: str) -> None:
 
 
 def aside(*lines: str) -> None:
-    st.html("".join(f'<p class="aside">{escape(line)}</p>' for line in lines))
+    if lines:
+        st.html("".join(f'<p class="aside">{escape(line)}</p>' for line in lines))
 
 
 def tag(text: str, width: int | Literal["stretch"] = "stretch", bold: bool = False) -> None:
