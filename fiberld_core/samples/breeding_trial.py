@@ -1,8 +1,7 @@
 """A simulated progeny trial that is large enough to select in. It is made when asked for."""
 
-from dataclasses import replace
-
 import numpy as np
+import pandas as pd
 
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.borer import touched_cells
@@ -10,45 +9,79 @@ from fiberld_core.model.tree import standing_fibers
 from fiberld_core.model.wood import MIXED_WOOD, Wood
 from fiberld_core.reading.cores import Core
 from fiberld_core.selection.choice import Truth
-from fiberld_core.trial.outcomes import Trial, Unfitted
+from fiberld_core.study.record import SampleTruth, Study
+from fiberld_core.study.user_table import UserTable
 
 FAMILIES, BLOCKS, CELLS = 50, 5, 1000
 _SITES = {"North": 2.4, "South": 2.6}  # mean fiber length, mm
-# Variances, in mm².
+# Variances of fiber length, in mm².
 _ADDITIVE, _BLOCK, _BY_SITE, _RESIDUAL = 0.02, 0.003, 0.002, 0.018
-_STEP, _SEED = 0.01, 0
+# Diameter in cm: its mean, and its genetic and other SD. As in many conifers, genes for long
+# fibers go with slow growth.
+_DIAMETER, _DIAMETER_GENES, _DIAMETER_REST, _GENETIC_CORRELATION = 18.0, 1.8, 2.2, -0.5
+# The SDs of the wood's parameters between cores, on the scales on which they are fitted.
+_SHAPE_SPREAD = (0.3, 0.05, 0.05, 0, 0, 0.05, 0)
+_ROUNDING_STEP, _SEED = 0.01, 0
+_WHAT = f"{FAMILIES * BLOCKS * len(_SITES)} simulated trees of {FAMILIES} half-sib families"
 DESCRIPTION = (
-    f"{FAMILIES * BLOCKS * len(_SITES)} simulated trees of {FAMILIES} half-sib families on two "
-    f"sites, with {CELLS:,} cells each. Fitting them takes under a minute."
+    f"{_WHAT} on two sites, with {CELLS:,} cells and a diameter each. Fitting them takes under a "
+    "minute."
 )
 
 
-def breeding_trial() -> tuple[Trial, Truth, dict[str, dict[str, float]]]:
-    """The cores, not yet fitted; the true genetics; and each core's true mean fiber length."""
-    rng, section = np.random.default_rng(_SEED), Settings().geometry
-    usual = Wood().theta(MIXED_WOOD, section)
-    blocks = rng.normal(0, _BLOCK**0.5, (len(_SITES), BLOCKS))
-    cores, genes, lengths = [], {}, {}
-    for family in range(1, FAMILIES + 1):
-        mother = rng.normal(0, _ADDITIVE**0.5)
-        for (site, site_mean), grounds in zip(_SITES.items(), blocks, strict=True):
-            suits = rng.normal(0, _BY_SITE**0.5)
-            for block, ground in enumerate(grounds, 1):
-                name = f"F{family}-{site[0]}{block}"
-                genes[name] = mother / 2 + rng.normal(0, (0.75 * _ADDITIVE) ** 0.5)
-                mean = site_mean + ground + suits + genes[name] + rng.normal(0, _RESIDUAL**0.5)
-                theta = usual + rng.normal(0, [0.3, 0.05, 0.05, 0, 0, 0.05, 0])
-                for _ in range(2):
-                    reached = standing_fibers(MIXED_WOOD, theta, section).mean[0].real
-                    theta[MIXED_WOOD.parts["fibers"].start] += np.log(mean / reached)
-                cells = touched_cells(MIXED_WOOD, theta, CELLS, section, rng).measured("ofa")
-                core = Core.of(name, np.round(np.round(cells / _STEP) * _STEP, 6))
-                traits = {"family": f"F{family}", "site": site, "block": str(block)}
-                cores.append(Unfitted(replace(core, traits=traits)))
-                lengths[name] = {"fiber_mean": float(mean)}
-    truth = Truth(_ADDITIVE / (_ADDITIVE + _BY_SITE + _RESIDUAL), genes)
-    return (
-        Trial(Settings(), tuple(cores), (DESCRIPTION.partition(". ")[0] + ".",), True),
-        truth,
-        lengths,
+def _core(name: str, mean: float, rng: np.random.Generator) -> Core:
+    """An analyser's lengths from a tree whose fibers have this mean length."""
+    section = Settings().geometry
+    theta = Wood().theta(MIXED_WOOD, section) + rng.normal(0, _SHAPE_SPREAD)
+    # The mean is nearly proportional to the fibers' scale, so two corrections reach it.
+    for _ in range(2):
+        reached = standing_fibers(MIXED_WOOD, theta, section).mean[0].real
+        theta[MIXED_WOOD.parts["fibers"].start] += np.log(mean / reached)
+    cells = touched_cells(MIXED_WOOD, theta, CELLS, section, rng).measured("ofa")
+    return Core.of(name, np.round(np.round(cells / _ROUNDING_STEP) * _ROUNDING_STEP, 6))
+
+
+def _trees(rng: np.random.Generator) -> pd.DataFrame:
+    """The tree sheet, with each tree's true `genes` and fiber `length`."""
+    family, site, block = np.indices((FAMILIES, len(_SITES), BLOCKS)).reshape(3, -1)
+    count = len(family)
+
+    def inherited() -> np.ndarray:
+        """Half-sibs' genetic values of variance 1: a quarter of it comes from the mother."""
+        return rng.normal(size=FAMILIES)[family] / 2 + rng.normal(0, 0.75**0.5, count)
+
+    genes, ground = inherited(), rng.normal(0, _BLOCK**0.5, (len(_SITES), BLOCKS))[site, block]
+    luck = rng.normal(0, _BY_SITE**0.5, (FAMILIES, len(_SITES)))[family, site]
+    luck += rng.normal(0, _RESIDUAL**0.5, count)
+    growth = _GENETIC_CORRELATION * genes + (1 - _GENETIC_CORRELATION**2) ** 0.5 * inherited()
+    diameter = _DIAMETER + _DIAMETER_GENES * growth + rng.normal(0, _DIAMETER_REST, count)
+    genes *= _ADDITIVE**0.5
+    return pd.DataFrame(
+        {
+            "Tree": [f"T{number:03}" for number in range(1, count + 1)],
+            "Family": [f"F{number + 1}" for number in family],
+            "Site": np.array(list(_SITES), dtype=object)[site],
+            "Block": pd.array(block + 1, dtype="Int64"),
+            "Diameter (cm)": diameter.round(1),
+            "genes": genes,
+            "length": np.array(list(_SITES.values()))[site] + ground + genes + luck,
+        }
+    )
+
+
+def breeding_study() -> Study:
+    """The trial's cores, not yet fitted, with their tree sheet and the truth."""
+    rng = np.random.default_rng(_SEED)
+    trees = _trees(rng)
+    lengths = dict(zip(trees["Tree"], map(float, trees["length"]), strict=True))
+    genes = dict(zip(trees["Tree"], map(float, trees["genes"]), strict=True))
+    return Study(
+        name="Simulated progeny trial",
+        cores=tuple(_core(name, mean, rng) for name, mean in lengths.items()),
+        remarks=(f"{_WHAT}.",),
+        tree_sheet=UserTable("trees", trees.drop(columns=["genes", "length"])),
+        truth=SampleTruth(
+            {name: {"fiber_mean": mean} for name, mean in lengths.items()},
+            Truth(_ADDITIVE / (_ADDITIVE + _BY_SITE + _RESIDUAL), genes),
+        ),
     )

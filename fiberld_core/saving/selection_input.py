@@ -1,22 +1,17 @@
-"""What a selection can start from: a saved trial or selection, or a table of results."""
-
-import pandas as pd
+"""What a selection or a comparison can start from: a saved study, or a table of results."""
 
 from fiberld_core.errors import DataError
-from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.reading.source import Source
 from fiberld_core.saving.archive import SUFFIX, is_saved, reopen
-from fiberld_core.selection.choice import Selection
-from fiberld_core.selection.results_file import read_results
-from fiberld_core.trial.outcomes import Trial
+from fiberld_core.study.record import Study
+from fiberld_core.study.user_table import read_user_table
 
 
-def selection_input(
-    name: str, content: bytes, sheet: str | None = None
-) -> Selection | Trial | pd.DataFrame:
+def study_in(name: str, content: bytes, sheet: str | None = None) -> Study:
+    """The study that a file holds, or that its table of results makes."""
     if not (is_saved(content) or name.lower().endswith(SUFFIX)):
-        return read_results(Source(name, content), sheet)
-    work = reopen(content)
-    if isinstance(work, Analysis):
-        raise DataError(f"{name} holds one core. Selection needs a trial, or a table of results.")
-    return work
+        return Study.of_table(read_user_table(Source(name, content), sheet))
+    study = reopen(content)
+    if len(study.cores) == 1:
+        raise DataError(f"{name} holds one core. This needs many, or a table of their results.")
+    return study

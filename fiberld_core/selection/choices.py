@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fiberld_core.selection.roles import HALF_SIBS
+from fiberld_core.selection.genetics.specification import HALF_SIBS
 
 
 @dataclass(frozen=True)

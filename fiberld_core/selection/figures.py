@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from fiberld_core.drawing.style import BLUE, GREY, ORANGE, figure, line, plain
+from fiberld_core.drawing.style import BLUE, GREY, VIOLET, figure, line, plain
 from fiberld_core.selection import wording
 from fiberld_core.selection.choice import Selection
 from fiberld_core.selection.genetics.values import BreedingValues
@@ -11,12 +11,16 @@ from fiberld_core.selection.tables import variation_table
 
 _MOST_LABELS = 10
 _LABEL_HEIGHT = 0.08  # as a share of the largest gain
+_LABEL_WIDTH = 0.05  # as a share of the status numbers' range
+_HEADROOM = 1.2  # for the labels above the highest point
 
 
 def _limit_labels(rows: pd.DataFrame) -> list[str]:
     """Points too close for a label each share one, such as "2–3"."""
     near = rows["gain"].diff().abs() < _LABEL_HEIGHT * rows["gain"].max()
-    clusters = (~(near & (rows["families"].diff() == 0))).cumsum()
+    diversity = rows["status_number"]
+    near &= diversity.diff().abs() <= _LABEL_WIDTH * (diversity.max() - diversity.min())
+    clusters = (~near).cumsum()
     labels = [""] * len(rows)
     for _, limits in list(rows["per_family"].groupby(clusters))[:_MOST_LABELS]:
         labels[limits.index[-1]] = "–".join(map(str, sorted({limits.min(), limits.max()})))
@@ -24,33 +28,34 @@ def _limit_labels(rows: pd.DataFrame) -> list[str]:
 
 
 def trade_off_figure(selection: Selection) -> go.Figure:
-    rows, roles = selection.trade_off, selection.values.roles
+    """The gain against the status number, for each limit per family."""
+    rows = selection.trade_off
     limits = rows["per_family"].tolist()
-    curve = line(rows["families"].tolist(), rows["gain"].tolist(), "Other limits", BLUE, 2) | {
+    curve = line(rows["status_number"].tolist(), rows["gain"].tolist(), "Other limits", BLUE, 2) | {
         "mode": "lines+markers+text",
         "text": _limit_labels(rows),
         "textposition": "top right",
         "customdata": limits,
-        "hovertemplate": "At most %{customdata}: %{x} families, %{y:.3~g}<extra></extra>",
+        "hovertemplate": "At most %{customdata}: status %{x:.1f}, gain %{y:.3~g}<extra></extra>",
         "cliponaxis": False,
     }
     chosen = {
         "type": "scatter",
         "mode": "markers",
         "name": "Your choice",
-        "x": [selection.chosen["family"].nunique()],
+        "x": [selection.status_number],
         "y": [selection.gain],
-        "marker": {"color": ORANGE, "size": 15, "symbol": "diamond"},
+        "marker": {"color": VIOLET, "size": 15, "symbol": "diamond"},
         "hoverinfo": "skip",
     }
     most = max([selection.gain, *rows["gain"]])
-    families = {"dtick": 1} if rows["families"].max() - rows["families"].min() < 8 else {}
-    label = wording.with_unit("Predicted gain", roles)
-    axes = {"xaxis": families, "yaxis": {"range": [0, 1.2 * most or 1]}}
-    return figure([curve, chosen], "Families kept", label, height=300, **axes)
+    label = wording.with_unit("Predicted gain", selection.values.model.trait)
+    axis = {"range": [0, _HEADROOM * most or 1]}
+    return figure([curve, chosen], "Diversity (status number)", label, height=300, yaxis=axis)
 
 
 def variation_figure(values: BreedingValues) -> go.Figure:
+    """Each source's share of the variation, with the genes first."""
     table = variation_table(values)
     places = list(range(len(table)))
     bars = {

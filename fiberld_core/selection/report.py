@@ -1,37 +1,67 @@
-"""The report of a selection, followed by that of its trial."""
+"""What a selection adds to the report of a study."""
 
-from fiberld_core.documents.report import Chapter, report_page
-from fiberld_core.results.wording import VERDICTS
+from fiberld_core.documents.report import Chapter, Part, report_page
 from fiberld_core.selection import figures, tables, wording
 from fiberld_core.selection.choice import Selection
-from fiberld_core.trial import report as trial_report
 
-_MOST_PARENTS = 30
+_ROWS_ON_A_PAGE, _COLUMNS_ON_A_PAGE, _MOST_PARENTS = 20, 9, 30
+_ASSUMPTIONS = ("assumed", "heritability_may_be_zero", "site_residuals", "unknown_family")
 
 
-def methods_paragraph(selection: Selection) -> str:
-    fitting = [trial_report.methods_paragraph(selection.trial)] if selection.trial else []
-    return " ".join([*fitting, wording.methods_paragraph(selection)])
+def _list_chapters(selection: Selection) -> tuple[list[Chapter], list[Chapter]]:
+    """The chapters on the list: for the main pages, and for the appendix."""
+    chosen = tables.chosen_table(selection)
+    shown = chosen.iloc[:_ROWS_ON_A_PAGE, :_COLUMNS_ON_A_PAGE]
+    about = [wording.choice_text(selection), wording.diversity_text(selection)]
+    about += [wording.other_traits_text(selection), wording.truth_text(selection)]
+    appendix = []
+    if shown.shape != chosen.shape:
+        about.append("The whole list is in the appendix.")
+        appendix.append(Chapter("The whole list", table=chosen))
+    if selection.others:
+        effects = tables.effects_table(selection)
+        appendix.append(
+            Chapter("What the list does to each trait", [wording.OTHER_TRAITS], table=effects)
+        )
+    parents = tables.parents_table(selection).head(_MOST_PARENTS)
+    trade_off = figures.trade_off_figure(selection)
+    appendix += [
+        Chapter("Gain and diversity", [wording.TRADE_OFF, wording.STATUS_NUMBER], trade_off),
+        Chapter("The best parents", [wording.PARENTS], table=parents),
+    ]
+    return [
+        Chapter("The trees to breed from", [" ".join(filter(None, about))], table=shown)
+    ], appendix
+
+
+def selection_part(selection: Selection) -> Part:
+    """The answer, the list on one printed page, the assumptions, the methods and an appendix."""
+    values = selection.values
+    chapters, appendix = _list_chapters(selection) if len(selection.chosen) else ([], [])
+    cautions = [note for note in values.notes if note.level != "info"]
+    remarks = [note for note in values.notes if note.level == "info"]
+    assumed = [note for note in remarks if note.code in _ASSUMPTIONS]
+    if values.status != "failed":
+        advice = [wording.advice(selection)] if len(selection.chosen) else []
+        variation = figures.variation_figure(values), tables.variation_table(values)
+        appendix.append(Chapter("Where the variation lies", advice, *variation))
+    details = [str(note) for note in remarks if note not in assumed]
+    details += [wording.HERITABILITY, wording.GAIN, wording.BREEDING_VALUE, wording.ACCURACY]
+    model = tables.model_table(values.model, values.covariates)
+    appendix.append(Chapter("The genetic model", details, table=model))
+    return Part(
+        wording.answer(selection),
+        chapters,
+        [*map(str, (*cautions, *assumed)), *wording.unfitted_texts(selection)],
+        wording.methods_paragraph(selection),
+        appendix,
+    )
 
 
 def selection_report(selection: Selection) -> bytes:
-    values, advice = selection.values, []
-    terms = [wording.HERITABILITY, wording.GAIN, wording.truth_text(selection)]
-    sections = [Chapter("Verdict", [VERDICTS[values.status], *map(str, values.notes), *terms])]
-    if selection.is_possible:
-        about = [wording.choice_text(selection), wording.VALUE_TERMS]
-        parents = tables.parents_table(selection).head(_MOST_PARENTS)
-        sections += [
-            Chapter("The selected trees", about, table=tables.chosen_table(selection)),
-            Chapter("Gain and diversity", [wording.TRADE_OFF], figures.trade_off_figure(selection)),
-            Chapter("The best parents", [wording.PARENT_TERMS], table=parents),
-        ]
-        advice = [wording.advice(selection)]
-    variation = figures.variation_figure(values), tables.variation_table(values)
-    sections += [
-        Chapter("Where the variation lies", advice, *variation),
-        Chapter("Methods", [methods_paragraph(selection), wording.roles_text(values.roles)]),
-    ]
-    if selection.trial:
-        sections += trial_report.trial_sections(selection.trial, "The trial's ")
-    return report_page("Trees to breed from", wording.answer(selection), sections)
+    """The report of a selection by itself."""
+    part = selection_part(selection)
+    closing = [Chapter("Assumptions", part.assumptions), Chapter("Methods", [part.methods])]
+    return report_page(
+        "Trees to breed from", part.answer, [*part.chapters, *closing], part.appendix
+    )

@@ -1,19 +1,30 @@
 """The sentences of a selection, which the page, the command and the report share."""
 
+from fiberld_core.mixed_model.model import RESIDUAL, WITHIN_TREE
+from fiberld_core.reading.names import listed
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS
 from fiberld_core.results.wording import SOFTWARE, number, percent
 from fiberld_core.selection.choice import Selection
-from fiberld_core.selection.genetics.design import BY_SITE, RESIDUAL, WITHIN_TREE
+from fiberld_core.selection.genetics.design import (
+    BLOCK,
+    BY_SITE,
+    CROSS,
+    PLOT,
+    PROVENANCE,
+    count_families,
+)
+from fiberld_core.selection.genetics.notes import kin_words
 from fiberld_core.selection.genetics.values import BreedingValues
-from fiberld_core.selection.genetics.verdict import kin_words
-from fiberld_core.selection.roles import Roles
 
 MEASURING = "measuring"
-# Label and meaning.
-SOURCES = {
+# The label and the meaning of each source of variation.
+_SOURCES = {
     "additive": ("Genes", "What a tree passes on to its seedlings: the additive genetic variance."),
     "clone": ("Genes", "All that the trees of one clone share."),
-    "block": ("Block", "Better and worse ground within a site."),
+    PROVENANCE: ("Provenance", "The genes that all families of one origin share."),
+    BLOCK: ("Block", "Better and worse ground within a site."),
+    PLOT: ("Plot", "The ground that neighbouring trees share."),
+    CROSS: ("Cross", "What full sibs share beyond their parents' values. It is not passed on."),
     BY_SITE: ("Family by site", "Families, or clones, that rank differently on different sites."),
     RESIDUAL: ("The rest", "Each tree's own spot and history."),
     WITHIN_TREE: ("Within the tree", "Differences between the cores of one tree."),
@@ -21,79 +32,172 @@ SOURCES = {
 }
 HERITABILITY = (
     "Heritability is the share of the differences between trees that is due to genes, from 0 to "
-    "1. Sites, blocks and measuring error do not count."
+    "1. Sites, blocks, provenances and measuring error do not count."
 )
 GAIN = (
     "The gain is by how much the offspring of the chosen trees, crossed with each other, are "
     "expected to exceed the offspring of all the trees."
 )
-VALUE_TERMS = (
+BREEDING_VALUE = (
     "A breeding value is what a tree's genes are worth above the average; its offspring inherit "
-    "half. It draws on the tree and its relatives, and allows for site and block. Accuracy, from 0 "
-    "to 1, is its correlation with the true value. Measured is the tree's own result."
+    "half. It draws on the tree and its relatives, includes its provenance, and allows for where "
+    "it grew."
 )
-PARENT_TERMS = "A parent's value comes from its offspring in the trial, and from its own cores."
+ACCURACY = "Accuracy, from 0 to 1, is the breeding value's correlation with the true one."
+STATUS_NUMBER = (
+    "The status number is how many unrelated trees would hold the same diversity as the list. The "
+    "lower it is, the sooner inbreeding follows."
+)
+OTHER_TRAITS = (
+    "Each other trait has a genetic model of its own. Its change is the chosen trees' mean "
+    "breeding value in it, less that of all trees. Where two traits are genetically correlated, "
+    "the true change is somewhat larger."
+)
+HOLD = "The list is then the best among those that are predicted not to lower these traits."
+PARENTS = "A parent's value comes from its offspring in the trial, and from its own cores."
+UNMEASURED = (
+    "These trees have no result, so their values come from their relatives alone. They are not "
+    "candidates for the list."
+)
 TRADE_OFF = (
     "Fewer trees from each family cost some gain now, and keep diversity for later generations. "
     "Each point is labelled with its most trees per family."
 )
 _TRAITS = STATISTICS | {f"raw_{name}": words for name, words in RAW_FIGURES.items()}
+# A loss under this share of a trait's mean rounds to 0.0 %, and is not worth a sentence.
+_NOTABLE_LOSS = 0.0005
 
 
 def trait_label(trait: str) -> str:
+    """The words for one of fiberLD's statistics; a user's column keeps its name."""
     return _TRAITS[trait][0] if trait in _TRAITS else trait
 
 
-def unit_of(roles: Roles) -> str:
-    """Empty where it is not known."""
-    return "mm" if _TRAITS.get(roles.trait, ("", ""))[1] == "mm" else ""
+def _unit(trait: str) -> str:
+    return "mm" if _TRAITS.get(trait, ("", ""))[1] == "mm" else ""
 
 
-def with_unit(label: str, roles: Roles) -> str:
-    return f"{label} ({unit})" if (unit := unit_of(roles)) else label
+def with_unit(label: str, trait: str) -> str:
+    return f"{label} ({unit})" if (unit := _unit(trait)) else label
 
 
-def amount(value: float, roles: Roles) -> str:
-    return f"{value:.3f} mm" if unit_of(roles) else number(value, 3)
+def amount(value: float, trait: str) -> str:
+    return f"{value:.3f} mm" if _unit(trait) else number(value, 3)
 
 
-def source(name: str) -> tuple[str, str]:
-    return SOURCES.get(name, (name, "A further factor."))
+def relative(change: float, values: BreedingValues) -> float | None:
+    """A change as a share of the trait's mean, if the trait has a true zero as far as is known."""
+    return change / values.mean if values.trees["measured"].min() >= 0 else None
 
 
-def _units(selection: Selection, count: int) -> str:
-    return f"{count:,} {'clone' if selection.values.roles.clone else 'tree'}{'s' * (count != 1)}"
+def change_text(change: float, values: BreedingValues) -> str:
+    """Such as "0.154 mm (6.1 %)"."""
+    share, size = relative(change, values), amount(change, values.model.trait)
+    return size if share is None else f"{size} ({100 * share:.1f} %)"
+
+
+def source(name: str, values: BreedingValues) -> tuple[str, str]:
+    """The label and the meaning of a variance. The label names the user's column."""
+    column = values.term_columns.get(name)
+    if column in values.model.random:
+        return column, _SOURCES[CROSS][1] if name in values.between_trees else "A further factor."
+    label, meaning = _SOURCES[name]
+    is_plain = column in (
+        None,
+        name,
+        label,
+        values.model.family,
+        values.model.clone,
+        values.model.mother,
+    )
+    return label if is_plain else f"{label} ({column})", meaning
+
+
+def counted(selection: Selection, count: int) -> str:
+    noun = "clone" if selection.values.model.clone else "tree"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _trait_name(selection: Selection) -> str:
+    trait = selection.values.model.trait
+    return "Fiber length" if trait == "fiber_mean" else trait_label(trait)
+
+
+def heritability_text(selection: Selection) -> str:
+    share = selection.values.heritability
+    return (
+        f"{_trait_name(selection)} has a heritability of {share.estimate:.2f} here "
+        f"(95 % interval {share.lower:.2f} to {share.upper:.2f})."
+    )
+
+
+def gain_text(selection: Selection) -> str:
+    """What the list gains, or why there is none."""
+    if selection.values.status == "failed":
+        return "This trial cannot tell which trees to breed from."
+    if not selection.is_possible:
+        return "No gain can be predicted."
+    held = listed([trait_label(trait) for trait in selection.hold])
+    if not len(selection.chosen):
+        return (
+            f"No list of {counted(selection, selection.top)} within these limits holds {held}. "
+            "Choose fewer trees, allow more per family, or hold fewer traits."
+        )
+    best = counted(selection, len(selection.chosen)) + (f" without lowering {held}" if held else "")
+    gain = change_text(selection.gain, selection.values)
+    return f"Choosing the best {best} is predicted to gain {gain}."
 
 
 def answer(selection: Selection) -> str:
-    values, roles = selection.values, selection.values.roles
-    if values.status == "failed":
-        return "This trial cannot tell which trees to breed from."
-    trait = "Fiber length" if roles.trait == "fiber_mean" else trait_label(roles.trait)
-    share = values.heritability
-    heritable = (
-        f"{trait} has a heritability of {share.estimate:.2f} here "
-        f"(95 % interval {share.lower:.2f} to {share.upper:.2f})."
-    )
-    if not selection.is_possible:
-        return f"{heritable} No gain can be predicted."
-    gain = amount(selection.gain, roles)
-    if values.trees["measured"].min() > 0:
-        gain += f" ({100 * selection.gain / values.mean:.1f} %)"
-    best = _units(selection, len(selection.chosen))
-    return f"{heritable} Choosing the best {best} is predicted to gain {gain}."
+    """The gain, and the heritability behind it."""
+    if selection.values.status == "failed":
+        return gain_text(selection)
+    return f"{gain_text(selection)} {heritability_text(selection)}"
 
 
 def choice_text(selection: Selection) -> str:
-    chosen, limit = selection.chosen, selection.per_family
+    chosen, candidates = selection.chosen, selection.candidates
+    limit = f", at most {selection.per_family} from each" if selection.per_family else ""
     text = (
-        f"{len(chosen):,} of {_units(selection, len(selection.candidates))}, from "
-        f"{chosen['family'].nunique():,} of {selection.candidates['family'].nunique():,} families"
-        + f", at most {limit} from each"
-        * bool(limit)
+        f"{len(chosen):,} of {counted(selection, len(candidates))}, from "
+        f"{count_families(chosen):,} of {count_families(candidates):,} families{limit}."
     )
-    short = f" No more of the {selection.top:,} asked for can be had."
-    return f"{text}.{short * (0 < len(chosen) < selection.top)}"
+    is_short = 0 < len(chosen) < selection.top
+    return f"{text} No more of the {selection.top:,} asked for can be had." if is_short else text
+
+
+def diversity_text(selection: Selection) -> str:
+    text = f"Their status number is {selection.status_number:.1f}"
+    parent, count = selection.commonest_parent
+    if count < 2:
+        return f"{text}."
+    shared = "share the parent" if selection.values.model.has_pedigree else "are of the family"
+    return f"{text}: {count:,} of the {len(selection.chosen):,} {shared} “{parent}”."
+
+
+def other_traits_text(selection: Selection) -> str:
+    """The traits that the list lowers, and what holding the others costs. It may be empty."""
+    losses, sentences = [], []
+    for trait, values in selection.others.items():
+        loss = -selection.change_in(trait)
+        if loss > _NOTABLE_LOSS * abs(values.mean):
+            losses.append(f"{trait_label(trait)} by {change_text(loss, values)}")
+    if losses:
+        sentences.append(f"This list is predicted to lower {' and '.join(losses)}.")
+    if selection.hold:
+        cost = selection.gain_without_hold - selection.gain
+        price = amount(cost, selection.values.model.trait) if cost > 0 else "none"
+        sentences.append(
+            f"Holding {listed(list(map(trait_label, selection.hold)))} costs {price} of the gain."
+        )
+    return " ".join(sentences)
+
+
+def unfitted_texts(selection: Selection) -> list[str]:
+    return [
+        f"The effect on “{trait}” is not known. {reason}"
+        for trait, reason in selection.unfitted.items()
+    ]
 
 
 def truth_text(selection: Selection) -> str:
@@ -102,13 +206,14 @@ def truth_text(selection: Selection) -> str:
     text = f"Simulated, with a true heritability of {selection.truth.heritability:.2f}."
     if (gain := selection.true_gain) is None:
         return text
-    return f"{text} The true gain of this list is {amount(gain, selection.values.roles)}."
+    return f"{text} The true gain of this list is {amount(gain, selection.values.model.trait)}."
 
 
 def advice(selection: Selection) -> str:
+    """Whether more cells or more trees would add more to the gain."""
     cells, trees = selection.further_gains
     more_trees = f"Choosing among twice the trees would add about {percent(trees)} to the gain."
-    if not selection.values.roles.se:
+    if not selection.values.model.se:
         return f"{more_trees} Without standard errors, measuring is part of the rest."
     better = "cells" if cells > trees else "trees"
     return (
@@ -117,49 +222,52 @@ def advice(selection: Selection) -> str:
     )
 
 
-def roles_text(roles: Roles) -> str:
-    named = {
-        "Trait": roles.trait,
-        "standard error": roles.se or "none",
-        "tree": " and ".join(roles.tree),
-        **{role: getattr(roles, role) for role in ("family", "mother", "father", "clone")},
-        **{"site": roles.site, "block": roles.block},
-        **{"fixed": ", ".join(roles.fixed), "random": ", ".join(roles.random)},
-    }
-    return " · ".join(f"{role}: {column}" for role, column in named.items() if column)
-
-
 def _terms(values: BreedingValues) -> str:
-    roles = values.roles
-    fixed = ["the mean", *["site"] * bool(roles.site)]
-    fixed += [name + " (a linear covariate)" * (name in values.covariates) for name in roles.fixed]
+    model = values.model
+    fixed = ["the mean", "site"] if model.site else ["the mean"]
+    fixed += [f"{name} (linear)" if name in values.covariates else name for name in model.fixed]
+    fixed += [f"a natural cubic spline in the logarithm of {name}" for name in model.curve_columns]
     words = {
         "additive": "the additive genetic value",
         "clone": "the clone's genetic value",
-        "block": "block within site" if roles.site else "block",
-        BY_SITE: "clone by site" if roles.clone else "family by site",
-        RESIDUAL: "a residual for each tree",
-        WITHIN_TREE: "one for each core",
+        BLOCK: "block within site" if model.site else "block",
+        BY_SITE: "clone by site" if model.clone else "family by site",
+        RESIDUAL: "a residual for each tree"
+        + (" (with a variance for each site)" if values.site_residuals else ""),
+        WITHIN_TREE: "a residual for each core",
     }
     random = [words.get(name, name) for name in values.variances]
     return f"Fixed effects: {', '.join(fixed)}. Random effects: {', '.join(random)}."
 
 
 def methods_paragraph(selection: Selection) -> str:
-    values, roles = selection.values, selection.values.roles
-    by_site = " + family by site" * (BY_SITE in values.variances)
+    """The methods, as a paper would state them."""
+    values, model = selection.values, selection.values.model
+    parts = ["genetic", *(name.replace("_", " ") for name in values.between_trees), "residual"]
     sentences = [
-        f"{trait_label(roles.trait)} of {len(values.trees):,} trees was analysed with an "
+        f"{trait_label(model.trait)} of {len(values.trees):,} trees was analysed with an "
         f"individual-tree mixed model, fitted by REML in {SOFTWARE}.",
         _terms(values),
-        f"It was assumed {kin_words(roles)}.",
-        "Each core's squared standard error was added to its residual variance." * bool(roles.se),
-        f"Heritability was genetic / (genetic{by_site} + residual variance), with a 95 % "
-        "profile-likelihood interval. Breeding values were best linear unbiased predictions.",
+        f"It was assumed {kin_words(model)}.",
     ]
-    if selection.is_possible:
+    if model.se:
+        sentences.append("Each core's squared standard error was added to its residual variance.")
+    sentences.append(
+        f"Heritability was genetic / ({' + '.join(parts)} variance), with a 95 % "
+        "profile-likelihood interval. Breeding values were best linear unbiased predictions"
+        + (", to which that of the provenance was added." if model.provenance else ".")
+    )
+    if len(selection.chosen):
         sentences.append(
             f"The highest were selected: {choice_text(selection)} The predicted gain was their "
-            "mean breeding value less that of all candidates."
+            "mean breeding value less that of all candidates, and the status number 0.5 / their "
+            "mean coancestry."
         )
-    return " ".join(filter(None, sentences))
+    if selection.others:
+        sentences.append("Other traits were analysed one at a time, in the same way.")
+    if selection.hold:
+        sentences.append(
+            "The list was found by integer programming, such that its mean breeding value for "
+            f"{' and '.join(map(trait_label, selection.hold))} was at least that of all candidates."
+        )
+    return " ".join(sentences)

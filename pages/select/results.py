@@ -1,73 +1,140 @@
-"""The answer of a selection, its list, and its pictures."""
+"""The answer of a selection, its decision sheet, and what lies behind them."""
+
+from functools import partial
 
 import streamlit as st
 
 from fiberld_core.results.wording import VERDICTS
 from fiberld_core.selection import figures, tables, wording
 from fiberld_core.selection.choice import Selection
+from fiberld_core.selection.genetics.notes import adoption_words
+from fiberld_core.selection.genetics.specification import Use
+from fiberld_core.study.record import Study
+from fiberld_core.study.selecting import adopting, choosing
+from pages.select.choice_widgets import tied
 from pages.shared import display, downloads
-from pages.state.select_space import SelectSpace
+from pages.state.actions import action
+from pages.state.form import Form
+from pages.state.visitor import remembered, visitor
 
 _LISTS = {
     "chosen": ("Selected", tables.chosen_table),
     "trees": ("All trees", tables.trees_table),
     "parents": ("Parents", tables.parents_table),
+    "unmeasured": ("Not measured", tables.unmeasured_table),
 }
-_WITH_THE_VERDICT = ("assumed", "heritability_may_be_zero", "cores_left_out")
+_CAPTIONS = {"parents": wording.PARENTS, "unmeasured": wording.UNMEASURED}
+_WITH_THE_VERDICT = ("heritability_may_be_zero", "unknown_family")
+_LARGEST_LIMIT = 200  # of those offered per family
+_LIST_HEIGHT, _ROWS_IN_SIGHT = 388, 10
+
+
+def _adopt(use: Use, column: str) -> None:
+    visitor().change(lambda study: adopting(study, use, column))
 
 
 def answer(selection: Selection) -> None:
-    display.lead(wording.answer(selection))
-    display.aside(f"{wording.HERITABILITY} {wording.GAIN}", wording.truth_text(selection))
+    """The sentence, the verdict, and a button for each way to take in what the model lacks."""
     values = selection.values
-    told = (own for own in values.notes if own.level != "info" or own.code in _WITH_THE_VERDICT)
+    display.headline(wording.answer(selection))
+    told = [note for note in values.notes if note.level != "info" or note.code in _WITH_THE_VERDICT]
     display.notice(values.status, VERDICTS[values.status], map(str, told))
+    for omission in values.omissions[:1]:
+        with st.container(horizontal=True):
+            for place, use in enumerate(omission.uses):
+                words = adoption_words(use, "\0").replace("“\0”", display.literal(omission.column))
+                adopt = action(_adopt, use, omission.column)
+                st.button(words, type="secondary" if place else "primary", on_click=adopt)
 
 
-def _choice(space: SelectSpace, selection: Selection) -> None:
-    with st.grid(2, min_column_width=140):
-        tied = space.view.bound("top")
-        st.number_input("Trees to choose", 1, value=selection.top, step=1, **tied)
-        largest = max(
-            int(selection.candidates["family"].value_counts().max()), selection.per_family or 1
+def _limits(study: Study, selection: Selection) -> None:
+    st.number_input(
+        "Trees to choose",
+        1,
+        step=1,
+        width=150,
+        help=wording.GAIN,
+        **tied(study, "top", selection.top),
+    )
+    largest = min(int(selection.candidates["family"].value_counts().max()), _LARGEST_LIMIT)
+    st.selectbox(
+        "At most per family",
+        sorted({*range(largest + 1), selection.per_family or 0}),
+        format_func=lambda limit: str(limit or "No limit"),
+        width=170,
+        help=wording.STATUS_NUMBER,
+        **tied(study, "per_family", selection.per_family or 0, _with_limit),
+    )
+    if selection.others:
+        st.multiselect(
+            "Hold",
+            list(selection.others),
+            format_func=wording.trait_label,
+            placeholder="No other trait",
+            width=260,
+            help=wording.HOLD,
+            **tied(study, "hold", list(selection.hold)),
         )
-        limits = {None: "No limit"} | {own: str(own) for own in range(1, min(largest, 200) + 1)}
-        space.view.choice(st.selectbox, "per_family", "At most per family", limits)
-    display.aside(wording.choice_text(selection))
-    display.chart(figures.trade_off_figure(selection), "trade-off")
-    st.caption(wording.TRADE_OFF)
+    if len(selection.chosen):
+        name = f"{downloads.file_stem(study.name)}_selected.xlsx"
+        downloads.button("Download the list", name, partial(tables.list_workbook, selection), True)
 
 
-def _lists(space: SelectSpace, selection: Selection) -> None:
+def _with_limit(study: Study, limit: int) -> Study:
+    return choosing(study, per_family=limit or None)
+
+
+def _lists(selection: Selection) -> None:
+    view = remembered("select.view", lambda: Form("select.view", listed="chosen"))
     labels = {name: label for name, (label, _) in _LISTS.items()}
-    with st.container(horizontal=True, horizontal_alignment="distribute"):
-        shown = space.view.buttons("listed", "List", labels, label_visibility="collapsed")
-        downloads.workbook_button(selection, "Download the list")
-    table = _LISTS[shown][1](selection)
-    rounded = st.column_config.NumberColumn(format="%.3f")
-    formats = dict.fromkeys(table.select_dtypes("float").columns, rounded)
-    st.dataframe(table, height=340, hide_index=True, column_config=formats, placeholder="")
-    st.caption(wording.VALUE_TERMS + f" {wording.PARENT_TERMS}" * (shown == "parents"))
+    if not len(selection.values.unmeasured):
+        del labels["unmeasured"]
+    if view["listed"] not in labels:
+        view.reset()
+    above = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        shown = view.buttons("listed", "List", labels, label_visibility="collapsed")
+        meanings = f"{wording.BREEDING_VALUE} {wording.ACCURACY} Measured is the tree's own result."
+        st.caption(_CAPTIONS.get(shown, "What the columns mean"), help=meanings)
+    with above:
+        table = _LISTS[shown][1](selection)
+        display.large_table(table, _LIST_HEIGHT if len(table) > _ROWS_IN_SIGHT else "auto")
 
 
-def details(space: SelectSpace, selection: Selection) -> None:
+def decision_sheet(study: Study, selection: Selection) -> None:
+    """The limits, the trees, and what choosing them does to diversity and to each trait."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        _limits(study, selection)
+    if not len(selection.chosen):
+        return
+    about = f"{wording.choice_text(selection)} {wording.diversity_text(selection)}"
+    display.aside(f"{about} {wording.truth_text(selection)}")
+    with st.container():
+        if effects := wording.other_traits_text(selection):
+            display.notice("info", effects)
+    _lists(selection)
+    diversity, traits = st.columns(2, gap="large")
+    with diversity:
+        st.subheader("Gain and diversity", anchor=False, help=wording.TRADE_OFF)
+        display.chart(figures.trade_off_figure(selection), "trade-off")
+    with traits:
+        st.subheader("What the list does to each trait", anchor=False, help=wording.OTHER_TRAITS)
+        display.table(tables.effects_table(selection))
+        display.aside(*wording.unfitted_texts(selection), wording.advice(selection))
+
+
+def background(selection: Selection) -> None:
+    """The model's columns, the sources of variation, and the remarks."""
     values = selection.values
-    if selection.is_possible:
-        choice, lists = st.columns([2, 3], gap="large")
-        with choice, st.container(gap="xsmall"):
-            _choice(space, selection)
-        with lists, st.container(gap="xsmall"):
-            _lists(space, selection)
     if values.status != "failed":
-        st.subheader("Where the variation lies", anchor=False)
+        st.subheader("Where the variation lies", anchor=False, help=wording.HERITABILITY)
         picture, table = st.columns([2, 3], gap="large")
         with picture:
             display.chart(figures.variation_figure(values), "variation")
+            display.table(tables.model_table(values.model, values.covariates))
         with table:
             display.table(tables.variation_table(values))
-            if selection.is_possible:
-                display.notice("info", wording.advice(selection))
-    untold = (own for own in values.notes if own.code not in _WITH_THE_VERDICT)
-    if remarks := [str(own) for own in untold if own.level == "info"]:
-        display.notice("info", "Good to know", remarks)
-    downloads.selection_downloads(selection)
+            if values.site_residuals:
+                display.table(tables.sites_table(values))
+    untold = (note for note in values.notes if note.code not in _WITH_THE_VERDICT)
+    display.notice("info", "Good to know", [str(note) for note in untold if note.level == "info"])

@@ -4,6 +4,7 @@ import runpy
 
 import pandas as pd
 import pytest
+from fiberld_core.selection.proposing import proposed_roles
 
 import fiberld_core as fl
 from fiberld_core.documents.spreadsheets import excel_file
@@ -11,7 +12,6 @@ from fiberld_core.saving.archive import reopen
 from fiberld_core.saving.selection_input import selection_input
 from fiberld_core.selection.choice import Selection
 from fiberld_core.selection.figures import trade_off_figure
-from fiberld_core.selection.proposing import proposed_roles
 from fiberld_core.selection.snippet import selection_snippet
 from tests.progeny import LAYOUT, progeny_trial
 

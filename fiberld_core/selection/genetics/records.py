@@ -1,105 +1,75 @@
 """A table's rows as checked records: which tree, whose child, where, and what was measured."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 import pandas as pd
 
-from fiberld_core.errors import DataError, SettingsError
+from fiberld_core.arrays import Indices
+from fiberld_core.errors import DataError
+from fiberld_core.mixed_model.cells import check_columns, names_in, numbers_in
 from fiberld_core.reading import vocabulary
-from fiberld_core.reading.names import listed, natural_order, plain_name, quoted
-from fiberld_core.selection.roles import KIN, Roles
+from fiberld_core.reading.names import listed, natural_order
+from fiberld_core.selection.genetics.specification import KIN, GeneticModel
 
-FEWEST_TREES = 6
-_LARGEST = 1e15  # anything larger is a code for "missing", and its powers overflow
+FEWEST_TREES = 6  # with fewer, the variances outnumber the differences between trees
+# The facts that all the cores of one tree must agree on.
+TREE_FACTS = (*KIN, "site", "block", "provenance")
 _UNKNOWN_PARENT = (*vocabulary.MISSING, "0", "unknown", "op")
-_OF_A_TREE = (*KIN, "site", "block")
+_UNKNOWN_CODE = re.compile(r"-9+|\?+|\*|unknown", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """`cores` has the usable rows; `trees` has every tree, with a result or not."""
+    """`cores` has the usable rows of a table; `trees` has every tree, with a result or not."""
 
-    cores: pd.DataFrame  # tree, value, error, and the roles of a tree
-    further: pd.DataFrame  # the fixed and random columns, row for row
+    cores: pd.DataFrame  # tree, value, error, and the tree's facts
+    further: pd.DataFrame  # the model's other columns, row for row: floats, or names
+    rows: Indices  # where each of `cores` stands in the table
     trees: pd.DataFrame
-    left_out: list[str]
-    cautioned: list[str]
+    failed: list[str]  # cores whose fit failed, or that lack a standard error
+    unmeasured: list[str]  # other rows without a value
+    cautioned: list[str]  # cores that are used although their fit has a caution
+    unknown_family: dict[str, str]  # trees whose family is a code for "unknown", with the code
 
 
-def _name(cell: object) -> str:
-    """Family 3 is the same family where a gap in its column has made it 3.0."""
-    if pd.isna(cell):
-        return ""
-    is_whole = isinstance(cell, Real) and float(cell).is_integer()
-    return str(int(cell)) if is_whole else plain_name(str(cell))  # type: ignore[call-overload]
+def is_numeric(column: pd.Series) -> bool:
+    return column.dtype.kind in "fiu"
 
 
-def _names(column: pd.Series) -> pd.Series:
-    return pd.Series([_name(cell) for cell in column], column.index, dtype=object)
-
-
-def _numbers(column: pd.Series, trees: pd.Series) -> pd.Series:
-    if column.dtype.kind in "fiu":
-        cells, numbers = column, column.astype(float)
-        missing = ~np.isfinite(numbers)
-    else:
-        cells = _names(column)
-        numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce").astype(float)
-        missing = cells.str.lower().isin(vocabulary.MISSING) | cells.map(vocabulary.is_error_value)
-    if (odd := ~(numbers.abs() < _LARGEST) & ~missing).any():
-        raise DataError(
-            f"“{column.name}” must hold measured numbers, but has “{cells[odd].iloc[0]}” for "
-            f"{trees[odd].iloc[0]}. Correct or empty that cell, or choose another column."
-        )
-    return numbers.mask(missing)
-
-
-def _check_columns(table: object, roles: Roles) -> None:
-    if not isinstance(table, pd.DataFrame):
-        raise DataError("table must be a pandas DataFrame, such as fled_batch gives.")
-    roles.check_complete()
-    columns = list(map(str, table.columns))
-    for column in roles.columns:
-        if columns.count(column) > 1:
-            raise DataError(f"The table has several columns called “{column}”. Rename them.")
-        if column not in table.columns:
-            hint = ", or do without standard errors" * (column == roles.se)
-            raise SettingsError(
-                f"The table has no column “{column}”. Choose among {quoted(columns)}{hint}."
-            )
-
-
-def _tree_names(table: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
-    parts = [_names(table[column]) for column in columns]
+def tree_names(table: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
+    """Each row's tree, such as "F12 / 3" where two columns name it."""
+    parts = [names_in(table[column]) for column in columns]
     if (unnamed := parts[-1] == "").any():
         rows = [str(row + 1) for row in np.flatnonzero(unnamed)]
         raise DataError(
             f"“{columns[-1]}” names no tree in these rows under the header: {listed(rows)}. Fill "
             "it in, or remove the rows."
         )
-    return pd.Series(map(" / ".join, zip(*parts, strict=True)), dtype=object)
+    return pd.Series(list(map(" / ".join, zip(*parts, strict=True))), table.index, dtype=object)
 
 
-def _refuse_gaps(empty: pd.Series, trees: pd.Series, column: str, more: str = "") -> None:
+def _refuse_gaps(empty: pd.Series, trees: pd.Series, column: str, hint: str = "") -> None:
     if empty.any():
         raise DataError(
             f"“{column}” is empty for {listed(list(trees[empty].unique()))}. Fill it in, or "
-            f"remove those rows.{more}"
+            f"remove those rows.{hint}"
         )
 
 
-def _check_repeats(rows: pd.DataFrame, table: pd.DataFrame, roles: Roles) -> None:
-    for role in filter(rows.columns.__contains__, _OF_A_TREE):
-        kinds = rows[["tree", role]].drop_duplicates()
-        if len(torn := kinds[kinds["tree"].duplicated(keep=False)]):
-            tree = torn["tree"].iloc[0]
-            own = torn.loc[torn["tree"] == tree, role].replace("", "none")
+def _check_repeats(rows: pd.DataFrame, table: pd.DataFrame, model: GeneticModel) -> None:
+    if rows["tree"].is_unique:
+        return
+    for fact in (fact for fact in TREE_FACTS if fact in rows):
+        pairs = rows[["tree", fact]].drop_duplicates()
+        if len(conflicts := pairs[pairs["tree"].duplicated(keep=False)]):
+            tree = conflicts["tree"].iloc[0]
+            versions = conflicts.loc[conflicts["tree"] == tree, fact].replace("", "none")
             raise DataError(
-                f"The name “{tree}” is repeated, with another “{getattr(roles, role)}” "
-                f"({listed(list(own))}). Give each tree its own name, or name the trees by "
+                f"The name “{tree}” is repeated, with another “{getattr(model, fact)}” "
+                f"({listed(list(versions))}). Give each tree its own name, or name the trees by "
                 "several columns."
             )
     copied = table.astype(str).duplicated() & rows["value"].notna()
@@ -110,49 +80,108 @@ def _check_repeats(rows: pd.DataFrame, table: pd.DataFrame, roles: Roles) -> Non
         )
 
 
-def records_of(table: pd.DataFrame, roles: Roles) -> Records:
-    _check_columns(table, roles)
+def _fit_status(table: pd.DataFrame, trait: str) -> pd.Series:
+    """The verdict of each core's fit. It says nothing of a trait from the tree sheet."""
+    columns = list(table.columns)
+    is_from_sheet = "n" in columns and trait in columns[: columns.index("n")]
+    if "status" not in columns or (is_from_sheet and "fiber_mean_lower" in columns):
+        return pd.Series("", table.index, dtype=object)
+    return names_in(table["status"])
+
+
+def _tree_facts(
+    table: pd.DataFrame, model: GeneticModel, trees: pd.Series, usable: pd.Series
+) -> dict[str, pd.Series]:
+    facts = {}
+    for fact in TREE_FACTS:
+        if column := getattr(model, fact):
+            names = names_in(table[column])
+            if fact in ("mother", "father"):
+                is_unknown = names.str.lower().isin(_UNKNOWN_PARENT) | _is_unknown_code(names)
+                names = names.mask(is_unknown, "")
+            elif fact == "family" and not model.has_pedigree:
+                hint = " For a tree whose family is not known, write “unknown”."
+                _refuse_gaps(usable & (names == ""), trees, column, hint)
+            elif fact in ("clone", "site", "block"):
+                _refuse_gaps(usable & (names == ""), trees, column)
+            facts[fact] = names
+    return facts
+
+
+def _is_unknown_code(names: pd.Series) -> pd.Series:
+    return names.isin([name for name in names.unique() if _UNKNOWN_CODE.fullmatch(name)])
+
+
+def _further_columns(
+    table: pd.DataFrame, model: GeneticModel, trees: pd.Series, usable: pd.Series
+) -> pd.DataFrame:
+    further = {column: names_in(table[column]) for column in (*model.plot, *model.random)}
+    for column in (*model.fixed, *model.curve_columns):
+        is_covariate = is_numeric(table[column]) and column not in model.categories
+        is_number = is_covariate or column in model.curve_columns
+        cells = numbers_in(table[column], trees) if is_number else names_in(table[column])
+        hint = " Or leave the column out of the model."
+        _refuse_gaps(usable & (cells.isna() | (cells == "")), trees, column, hint)
+        further[column] = cells
+    return pd.DataFrame(further, index=table.index)
+
+
+def _usable_in_order(rows: pd.DataFrame, usable: pd.Series) -> Indices:
+    """The usable rows in an order that does not depend on the table's."""
+    kept = rows[usable]
+    keys = zip(
+        map(natural_order, kept["tree"]), kept["tree"], kept["value"], kept.index, strict=True
+    )
+    order = np.array([key[-1] for key in sorted(keys)])
+    # A tree's height stands in the row of each of its cores, but was measured once.
+    if len(kept[["tree", "value", "error"]].drop_duplicates()) == kept["tree"].nunique():
+        order = order[~kept.loc[order, "tree"].duplicated().to_numpy()]
+    return order
+
+
+def records_of(table: pd.DataFrame, model: GeneticModel) -> Records:
+    """Raises an error that names the column and the tree where the table cannot be used."""
+    check_columns(table, ())
+    model.check_complete()
+    check_columns(table, model.columns, model.se)
     table = table.reset_index(drop=True)
-    names = _tree_names(table, roles.tree)
-    rows = pd.DataFrame({"tree": names, "value": _numbers(table[roles.trait], names)})
-    rows["error"] = _numbers(table[roles.se], names) if roles.se else 0.0
+    trees = tree_names(table, model.tree)
+    rows = pd.DataFrame({"tree": trees, "value": numbers_in(table[model.trait], trees)})
+    rows["error"] = numbers_in(table[model.se], trees) if model.se else 0.0
     if (negative := rows["error"] < 0).any():
         raise DataError(
-            f"“{roles.se}” is negative for {names[negative].iloc[0]}, so it holds no standard "
+            f"“{model.se}” is negative for {trees[negative].iloc[0]}, so it holds no standard "
             "errors. Choose another column, or none."
         )
-    status = _names(table["status"]) if "status" in table.columns else names.str[:0]
-    usable = rows["value"].notna() & rows["error"].notna() & (status != "failed")
-    for role in _OF_A_TREE:
-        if column := getattr(roles, role):
-            own = _names(table[column])
-            if role in ("mother", "father"):
-                own = own.mask(own.str.lower().isin(_UNKNOWN_PARENT), "")
-            elif role != "family" or not roles.has_pedigree:
-                more = " A tree of unknown family can have one of its own." * (role == "family")
-                _refuse_gaps(usable & (own == ""), names, column, more)
-            rows[role] = own
-    _check_repeats(rows, table, roles)
-    further = pd.DataFrame(index=rows.index)
-    for column in (*roles.fixed, *roles.random):
-        is_covariate = column in roles.fixed and table[column].dtype.kind in "fiu"
-        own = _numbers(table[column], names) if is_covariate else _names(table[column])
-        _refuse_gaps(usable & (own.isna() | (own == "")), names, column)
-        further[column] = own
-    if (count := names[usable].nunique()) < FEWEST_TREES:
-        raise DataError(
-            f"Only {count} trees have a value in “{roles.trait}”"
-            + f" with a standard error in “{roles.se}”" * bool(roles.se)
-            + f", and a genetic model needs at least {FEWEST_TREES}. Check the columns."
+    status = _fit_status(table, model.trait)
+    failed = (status == "failed") | (rows["value"].notna() & rows["error"].isna())
+    usable = rows["value"].notna() & ~failed
+    rows = rows.assign(**_tree_facts(table, model, trees, usable))
+    unknown_family = {}
+    if model.family:
+        coded = _is_unknown_code(rows["family"])
+        unknown_family = dict(
+            zip(trees[coded & usable], rows["family"][coded & usable], strict=True)
         )
-    # In one order, so that the result does not depend on that of the rows.
-    keys = list(zip(map(natural_order, names), names, rows["value"].fillna(0), strict=True))
-    order = [row for row in sorted(rows.index, key=keys.__getitem__) if usable[row]]
-    labels = _names(table["sample"]) if "sample" in table.columns else names
+        rows["family"] = rows["family"].mask(coded, "")
+    _check_repeats(rows, table, model)
+    further = _further_columns(table, model, trees, usable)
+    if (count := trees[usable].nunique()) < FEWEST_TREES:
+        with_errors = f" with a standard error in “{model.se}”" if model.se else ""
+        raise DataError(
+            f"Only {count} trees have a value in “{model.trait}”{with_errors}, and a genetic model "
+            f"needs at least {FEWEST_TREES}. Check the columns."
+        )
+    order = _usable_in_order(rows, usable)
+    labels = names_in(table["sample"]) if "sample" in table.columns else trees
+    labels = labels.mask(labels == "", trees)
     return Records(
         rows.loc[order].reset_index(drop=True),
         further.loc[order].reset_index(drop=True),
+        order,
         rows.drop(columns=["value", "error"]).drop_duplicates("tree").set_index("tree"),
-        list(labels[~usable]),
+        list(labels[failed]),
+        list(labels[~usable & ~failed]),
         list(labels[usable & (status == "caution")]),
+        {} if model.has_pedigree else unknown_family,
     )
