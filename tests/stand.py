@@ -164,6 +164,17 @@ INSTRUMENTS = {
         "pixel": 0.0137,
     },
 }
+# The size of a pixel, and the step to which lengths are written, in mm.
+PIXELS = [
+    (0.025, 0.01),
+    (0.0108, 0.01),
+    (0.045, 0.01),
+    (0.0555, 0.01),
+    (0.125, 0.1),
+    (0.0137, 0.001),
+    (0.0065, 0.01),
+    (0.04, 0.1),
+]
 ANALYSER_WOODS = {"softwood": SOFTWOOD, "hardwood": HARDWOOD}
 # Wood, cells and rounding step of the usual user's cores, which begin at 0.2 mm.
 ANALYSER_CORES = list(product(ANALYSER_WOODS, (3000, 20_000), (0.01, 0.05)))

@@ -8,27 +8,35 @@ from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.likelihood import Evaluation, Likelihood
 from fiberld_core.estimation.prior import Prior
 
+# A group's location or log spread beyond these sizes would overflow the arithmetic.
+_MAX_LOCATION, _MAX_LOG_SPREAD = 200, 12
+
 
 @dataclass(frozen=True)
 class Objective:
+    """The log-likelihood, plus any log prior, as a function of the optimizer's coordinates."""
+
     likelihood: Likelihood
     coordinates: Coordinates
     prior: Prior | None = None
 
-    def penalty(self, theta: Array) -> float:
+    def log_prior(self, theta: Array) -> float:
         return self.prior.value(theta) if self.prior else 0.0
 
     def is_computable(self, theta: Array) -> bool:
-        parts = self.coordinates.population.parts.values()
-        return all(abs(theta[where][0]) < 200 and abs(theta[where][1]) < 12 for where in parts)
+        return all(
+            abs(theta[where][0]) < _MAX_LOCATION and abs(theta[where][1]) < _MAX_LOG_SPREAD
+            for where in self.coordinates.population.parts.values()
+        )
 
     def value(self, point: Array) -> float:
         theta = self.coordinates.theta(point)
         if not self.is_computable(theta):
             return -math.inf
-        return self.likelihood.value(self.coordinates.population, theta) + self.penalty(theta)
+        return self.likelihood.value(self.coordinates.population, theta) + self.log_prior(theta)
 
     def evaluate(self, point: Array, hessian: bool = True) -> Evaluation:
+        """The value with its gradient and, if asked for, its Hessian."""
         theta, size = self.coordinates.theta(point), len(point)
         if self.is_computable(theta):
             by_theta = self.likelihood.evaluate(self.coordinates.population, theta, hessian)

@@ -1,4 +1,4 @@
-"""Checking the lengths against the settings, and settling what the instrument did."""
+"""Checking the lengths against the settings, and working out what the instrument did to them."""
 
 from dataclasses import dataclass
 
@@ -6,37 +6,41 @@ import numpy as np
 
 from fiberld_core.arrays import Array
 from fiberld_core.data.instrument import (
-    detect_resolution,
     has_detection_limit,
     limit_above_fading,
-    limit_below,
+    limit_of_exact_lengths,
     too_long,
 )
 from fiberld_core.data.lengths import LengthClasses, Lengths
-from fiberld_core.data.observations import Instrument, Observations, observe
+from fiberld_core.data.observations import EDGE_TOLERANCE, Instrument, Observations, observe
+from fiberld_core.data.rounding import detect_resolution, rounded_values
 from fiberld_core.data.uneven import evened_classes
 from fiberld_core.errors import DataError, SettingsError
-from fiberld_core.estimation.covariance import observed_covariance
-from fiberld_core.estimation.optima import search_for
+from fiberld_core.estimation.first_class import limit_in_first_class
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.estimation.solution import objective_for
 from fiberld_core.model.measurement import Measurement
-from fiberld_core.model.scales import Distribution
 from fiberld_core.model.sections import RoundCore
 
+# Fewer cells are refused, unless every parameter is fixed.
 FEWEST_CELLS = {"ofa": 30, "microscopy": 10}
-_SEM_IGNORES = 1.001e-3
+# In mm. SEM needs exact lengths, and takes those rounded to 0.001 mm or finer as exact.
+_WIDEST_STEP_FOR_SEM = 1.001e-3
+# In mm. An exact length under this counts as zero.
+_ZERO_LENGTH = 1e-12
 
 
 @dataclass(frozen=True)
 class Prepared:
+    """A core's lengths, ready to fit, with what was found out about the instrument."""
+
     observations: Observations
     instrument: Instrument
-    ignored_step: float | None = None
-    fades_in: bool = False
+    ignored_step: float | None = None  # fine rounding that SEM takes as exact
+    fades_in: bool = False  # whether the limit was set above a range of partial detection
 
 
 def resolution_of(lengths: Lengths, settings: Settings) -> float | None:
+    """The step to which the lengths were rounded: as given, or else as detected."""
     if isinstance(lengths, LengthClasses):
         return None
     given = settings.resolution
@@ -45,11 +49,15 @@ def resolution_of(lengths: Lengths, settings: Settings) -> float | None:
 
 @np.errstate(all="ignore")
 def prepare(lengths: Lengths, settings: Settings, usual: Instrument | None = None) -> Prepared:
-    """`usual` is the instrument of the trial's other cores, which settles a limit more quickly."""
+    """Checks the lengths, and finds their rounding and detection limit.
+
+    `usual` is the instrument of the trial's other cores. Its limit is taken over where it suits,
+    which saves a fit.
+    """
     measurement, step = settings.measurement, resolution_of(lengths, settings)
     if isinstance(lengths, LengthClasses):
-        beyond = lengths.counts[too_long(lengths.lower, measurement, None)].sum()
-        _refuse(beyond, len(lengths), _beyond_text(measurement))
+        too_long_count = lengths.counts[too_long(lengths.lower, measurement, None)].sum()
+        _refuse(too_long_count, len(lengths), _too_long_text(measurement))
     else:
         _check_values(lengths, measurement, step)
     observations = observe(lengths, Instrument(None, step), measurement)
@@ -57,24 +65,24 @@ def prepare(lengths: Lengths, settings: Settings, usual: Instrument | None = Non
     uneven = settings.method != "SEM" and _is_uneven(lengths, step)
     if uneven:
         observations = observe(lengths, Instrument(None, step, uneven), measurement)
-    fading = (
+    fading_end = (
         limit_above_fading(observations, measurement) if settings.min_length == "auto" else None
     )
-    limit = _next_edge(observations, fading) if fading else None
+    limit = _next_edge(observations, fading_end) if fading_end else None
     limit = limit or _detection_limit(observations, settings, step, usual)
     if limit:
         observations = observations.above(limit)
         _check_enough(observations, settings)
     if settings.method != "SEM" or (observations.is_exact and not limit):
-        return Prepared(observations, Instrument(limit, step, uneven), fades_in=bool(fading))
-    if limit or not step or step > _SEM_IGNORES:
-        what = f"lengths rounded to {step:g} mm" if step else "length classes"
-        what = f"a detection limit ({limit:.3g} mm)" if limit else what
+        return Prepared(observations, Instrument(limit, step, uneven), fades_in=bool(fading_end))
+    if limit or not step or step > _WIDEST_STEP_FOR_SEM:
+        obstacle = f"lengths rounded to {step:g} mm" if step else "length classes"
+        obstacle = f"a detection limit ({limit:.3g} mm)" if limit else obstacle
         raise SettingsError(
-            f"SEM cannot model {what}: it needs every cell's exact length. Use the method ML, "
+            f"SEM cannot model {obstacle}: it needs every cell's exact length. Use the method ML, "
             "which models the instrument."
         )
-    return Prepared(observations, Instrument(None, step), step)
+    return Prepared(observations, Instrument(None, step), ignored_step=step)
 
 
 def _refuse(count: float, total: int, problem: str) -> None:
@@ -82,28 +90,15 @@ def _refuse(count: float, total: int, problem: str) -> None:
         raise DataError(f"{count:,.0f} of the {total:,} lengths are {problem}")
 
 
-def _is_uneven(lengths: Lengths, step: float | None) -> bool:
-    if not step or isinstance(lengths, LengthClasses):
-        return False
-    values, counts = np.unique(np.round(lengths, 6), return_counts=True)
-    return evened_classes(values, counts.astype(float), step) is not None
-
-
-def _next_edge(observations: Observations, limit: float) -> float:
-    """A limit that is set among the recorded lengths must not split a class."""
-    split = (observations.lower < limit - 1e-9) & (observations.upper > limit + 1e-9)
-    return round(float(observations.upper[split][0]), 9) if split.any() else limit
-
-
-def _beyond_text(measurement: Measurement) -> str:
-    size = (
+def _too_long_text(measurement: Measurement) -> str:
+    size_check = (
         "r is the core's radius"
         if isinstance(measurement.section, RoundCore)
         else "the size is right"
     )
     return (
         f"not under {measurement.section.limit_words}. Check that the lengths are in mm and that "
-        f"{size}, or remove them."
+        f"{size_check}, or remove them."
     )
 
 
@@ -113,13 +108,13 @@ def _check_values(lengths: Array, measurement: Measurement, step: float | None) 
     _refuse((lengths < 0).sum(), total, "negative. Lengths must be positive: remove them.")
     if not step:
         problem = "0. Lengths must be positive: remove them, or give the resolution if rounded."
-        _refuse((lengths < 1e-12).sum(), total, problem)
-    _refuse(too_long(lengths, measurement, step).sum(), total, _beyond_text(measurement))
+        _refuse((lengths < _ZERO_LENGTH).sum(), total, problem)
+    _refuse(too_long(lengths, measurement, step).sum(), total, _too_long_text(measurement))
 
 
 def _check_enough(observations: Observations, settings: Settings) -> None:
-    free = len(settings.population.names) - len(settings.fixed)
-    fewest = FEWEST_CELLS[settings.data_type] if free else 1
+    free_count = len(settings.population.names) - len(settings.fixed)
+    fewest = FEWEST_CELLS[settings.data_type] if free_count else 1
     if round(observations.n) < fewest:
         above = (
             f" over min_length ({observations.min_length:g} mm)" if observations.min_length else ""
@@ -128,65 +123,49 @@ def _check_enough(observations: Observations, settings: Settings) -> None:
             f"Too few cells: there are {observations.n:.0f}{above}, and this fit needs at least "
             f"{fewest}. Measure more cells."
         )
-    if free and len(observations.counts) <= free:
+    if free_count and len(observations.counts) <= free_count:
         raise DataError(
             f"The data hold only {len(observations.counts)} different lengths, too few for "
-            f"{free} parameters. Check that the column holds lengths, or use finer classes."
+            f"{free_count} parameters. Check that the column holds lengths, or use finer classes."
         )
+
+
+def _is_uneven(lengths: Lengths, step: float | None) -> bool:
+    if not step or isinstance(lengths, LengthClasses):
+        return False
+    return evened_classes(*rounded_values(lengths, step), step) is not None
+
+
+def _next_edge(observations: Observations, limit: float) -> float:
+    """The limit; or, if it would split a class, the upper edge of that class."""
+    lower, upper = observations.lower, observations.upper
+    split = (lower < limit - EDGE_TOLERANCE) & (upper > limit + EDGE_TOLERANCE)
+    return round(float(upper[split][0]), 9) if split.any() else limit
 
 
 def _detection_limit(
     observations: Observations, settings: Settings, step: float | None, usual: Instrument | None
 ) -> float | None:
+    """The sharp limit that the fit allows for: the given one, or else the one detected."""
+    first_edge, second_edge = float(observations.lower[0]), float(observations.upper[0])
+
     def in_first_class() -> float:
         known = usual.min_length if usual and usual.resolution == step else None
-        if known and observations.lower[0] - 1e-9 < known < observations.upper[0] - 1e-9:
+        if known and first_edge - EDGE_TOLERANCE < known < second_edge - EDGE_TOLERANCE:
             return known
-        return _limit_in_first_class(observations, settings)
+        return limit_in_first_class(observations, settings)
 
     given = settings.min_length
-    if not isinstance(given, str):
-        on_first_value = given and step and abs(observations.middles[0] - given) < 1e-9
-        if given and on_first_value and settings.method != "SEM":
-            # A filter on the recorded values leaves the whole first class.
-            limit = in_first_class()
-            edge = float(observations.lower[0])
-            return round(edge, 9) if limit - edge < (given - edge) / 2 else given
-        if given and given >= observations.upper[0]:
-            return _next_edge(observations, given)
+    if isinstance(given, str):
+        if not has_detection_limit(observations, settings.measurement):
+            return None
+        if observations.is_exact:
+            return limit_of_exact_lengths(observations)
+        return round(in_first_class(), 9)
+    if not given:
         return given
-    if not has_detection_limit(observations, settings.measurement):
-        return None
-    if observations.is_exact:
-        return limit_below(observations)
-    return round(in_first_class(), 9)
-
-
-def _limit_in_first_class(observations: Observations, settings: Settings) -> float:
-    """Where in the shortest class the limit lies, from how full that class is.
-
-    The other classes are fitted alone, and say how many cells to expect for each limit.
-    """
-    low, high = float(observations.lower[0]), float(observations.upper[0])
-    others, count = observations.above(high), observations.counts[0]
-    if count < 20 or len(others.counts) <= len(settings.population.names) or others.n < 30:
-        return low
-    plain = settings.but(start={}, fixed={}, bounds={}, third_group=None, method="ML")
-    search = search_for(objective_for(others, plain))
-    search.tolerance = 0.02
-    search.climb_from(search.starts.usual()[:1])
-    if not search.found:
-        return low
-    theta = search.found[0].theta
-    covariance = observed_covariance(search.objective, theta)
-    limits = np.linspace(low, high, 21)[:-1]
-    fitted = Distribution(plain.population, theta, settings.measurement, high)
-    odds, gradient = fitted.observed_with_gradient(limits, np.full(len(limits), high))
-    if not odds.min() > 0:
-        return low
-    misses = np.log(others.n * odds / count)
-    nearest = min((0, 10), key=lambda index: abs(misses[index]))
-    model_error = covariance.standard_error(gradient[nearest] / odds[nearest]) or 0.0
-    if abs(misses[nearest]) < 3 * np.hypot(model_error, count**-0.5):
-        return float(limits[nearest])
-    return float(np.interp(0.0, -misses, limits))
+    if step and abs(observations.middles[0] - given) < EDGE_TOLERANCE and settings.method != "SEM":
+        # A filter on the rounded values leaves the whole first class, so it acts half a step lower.
+        is_after_rounding = in_first_class() - first_edge < (given - first_edge) / 2
+        return round(first_edge, 9) if is_after_rounding else given
+    return _next_edge(observations, given) if given >= second_edge else given

@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fiberld_core.arrays import Array
 from fiberld_core.data.observations import Observations
 from fiberld_core.errors import DataError, SettingsError
 from fiberld_core.estimation.coordinates import Coordinates
+from fiberld_core.estimation.covariance import Covariance, observed_covariance
 from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.estimation.objective import Objective, Optimum
 from fiberld_core.estimation.optima import find_optima, search_for
@@ -16,14 +19,18 @@ from fiberld_core.estimation.search import Candidate
 from fiberld_core.estimation.sem import Progress, stochastic_em
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.soundness import Soundness
-from fiberld_core.estimation.starts import Starts, completed
+from fiberld_core.estimation.starts import Starts, with_user_values
 from fiberld_core.model.population import NO_FINES
 from fiberld_core.model.scales import Distribution
 
 
 @dataclass(frozen=True)
 class Solution:
-    """`optima` are those that auto found, best first; `chosen` is the chosen method's."""
+    """The parameters that the chosen method arrived at.
+
+    `chosen` is that method's optimum. `optima` are those that `auto` found, the best first, which
+    are searched for whatever the method, so that the verdict can compare them.
+    """
 
     settings: Settings
     objective: Objective
@@ -38,8 +45,29 @@ class Solution:
         settings, limit = self.settings, self.objective.likelihood.observations.min_length
         return Distribution(settings.population, self.chosen.theta, settings.measurement, limit)
 
+    def covariance(self) -> Covariance:
+        """The covariance of theta, from the Hessian at the chosen optimum.
+
+        Under a detection limit, or with a third group, other optima can explain the short cells
+        about as well and give slightly other fibers. The Hessian knows nothing of them, so their
+        scatter around the chosen fibers is added, each weighted by its likelihood.
+        """
+        covariance = observed_covariance(self.objective, self.chosen.optimum.point)
+        population, limit = self.settings.population, self.distribution.min_length
+        has_rivals = (limit and population.mixed) or population.third
+        if not has_rivals or self.chosen is not self.optima[0] or len(population.fiber_parts) > 1:
+            return covariance
+        fibers = population.parts["fibers"]
+        merits = np.array([candidate.merit for candidate in self.optima])
+        weights = np.exp(merits - merits.max())
+        offsets = np.array([(other.theta - self.chosen.theta)[fibers] for other in self.optima])
+        matrix = covariance.matrix.copy()
+        matrix[fibers, fibers] += (offsets.T * weights) @ offsets / weights.sum()
+        return replace(covariance, matrix=matrix)
+
 
 def objective_for(observations: Observations, settings: Settings, fineness: int = 1) -> Objective:
+    """What these settings maximise for these lengths."""
     coordinates = Coordinates(settings.population, settings.fixed, settings.bounds)
     return Objective(
         Likelihood(observations, settings.measurement, fineness),
@@ -51,17 +79,19 @@ def objective_for(observations: Observations, settings: Settings, fineness: int 
 def start_point(objective: Objective, settings: Settings) -> Array:
     """Where a single run starts: the user's values, completed by the likeliest automatic start."""
     automatic = Starts(settings.population, objective.likelihood.points).usual()
-    points = [completed(objective.coordinates, settings.start, theta) for theta in automatic]
+    points = [with_user_values(objective.coordinates, settings.start, theta) for theta in automatic]
     return max(points, key=objective.value)
 
 
 def solve(
     observations: Observations, settings: Settings, progress: Progress | None = None
 ) -> Solution:
+    """Searches with `auto`, and then runs the user's method if that is another."""
     objective = objective_for(observations, settings)
     coordinates = objective.coordinates
     outcome = find_optima(objective, settings.start)
     if not outcome.candidates and not coordinates.free.any():
+        # Parameters that are all fixed get a verdict, even where they rule out some lengths.
         point = coordinates.lower
         only = Candidate(Optimum(point, -math.inf), coordinates.theta(point), Soundness.SOUND)
         return Solution(settings, objective, only, [only], -math.inf)
@@ -73,8 +103,15 @@ def solve(
             )
         raise DataError("No curve can be fitted to these lengths. Check the column and the unit.")
     objective, best = outcome.objective, outcome.candidates[0]
-    rest = outcome.loglik, outcome.evaluations, outcome.third_group_gain
-    solution = Solution(settings, objective, best, outcome.candidates, *rest)
+    solution = Solution(
+        settings,
+        objective,
+        best,
+        outcome.candidates,
+        outcome.loglik,
+        outcome.evaluations,
+        outcome.third_group_gain,
+    )
     if (settings.method, settings.optimizer) == ("ML", "auto") or not coordinates.free.any():
         return solution
     chosen = search_for(objective).judge(single_run(objective, settings, progress))

@@ -10,31 +10,39 @@ from fiberld_core.arrays import Array
 from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.model.population import Population
 
-# Standard deviations of log length; real cells have 0.15 and more.
-NARROWEST = 0.05
-_LEAST_CELLS_TIMES_WIDTH = 1.5
-_LEAST_FIBERS = 5
-_CLEARLY_SHORTER = math.log(2)
-# Of a third group, in log length: its spread, and how far it lies under the fibers.
-_WIDEST_THIRD = 0.6
-_FARTHEST = {"vessels": math.log(8), "short": math.log(4)}
-_LEAST_GAP = math.log(1.4)
+# A group has collapsed if the SD of its log length is under this (real cells have 0.15 and more),
+MIN_LOG_SD = 0.05
+# or if that SD times its number of cells is, which a chance cluster of a few cells gives.
+_MIN_CELLS_TIMES_SD = 1.5
+# So few cells are not the fibers of a core.
+_MIN_FIBERS = 5
+# Gaps are in mean log length. Fines are at most half as long as fibers.
+_MIN_GAP_OF_FINES = math.log(2)
+# A third group that is wider than this SD, or further under the fibers, is really the fines.
+_MAX_SD_OF_THIRD = 0.6
+_MAX_GAP_OF_THIRD = {"vessels": math.log(8), "short": math.log(4)}
+# Vessel elements that are nearer to the fibers than this are really fibers.
+_MIN_GAP_OF_VESSELS = math.log(1.4)
 
+# The number of cells in each group.
 Cells = Mapping[str, float]
 
 
 class Soundness(IntEnum):
+    """How well an optimum can be read as fines and fibers, from best to worst."""
+
     SOUND = 0
-    SIMILAR = 1  # two groups of much the same length
-    REVERSED = 2  # only a user's constraints can keep the fines longer
-    COLLAPSED = 3
+    OVERLAPPING = 1  # under a detection limit, fines that reach into the fibers; gives no caution
+    SIMILAR = 2  # two groups of much the same length
+    REVERSED = 3  # the fines are longer than the fibers
+    COLLAPSED = 4  # a group has shrunk onto a few cells
 
 
 def cells_of_groups(likelihood: Likelihood, population: Population, theta: Array) -> Cells:
-    """How many cells stand behind each group.
+    """How many cells belong to each group.
 
-    Fines that recede under a detection limit can take almost the whole share of the cells touched.
-    That leaves the other groups as many measured cells as before.
+    Fines that lie under a detection limit can be almost all of the cells in the core. That leaves
+    the other groups as many measured cells as before, so each counts by its larger share.
     """
     shares, n = population.shares(theta), likelihood.observations.n
     if likelihood.observations.min_length and population.has_fines(theta):
@@ -46,44 +54,53 @@ def cells_of_groups(likelihood: Likelihood, population: Population, theta: Array
     return {part: n * share for part, share in shares.items()}
 
 
+def _log_moments(population: Population, theta: Array) -> dict[str, tuple[float, float]]:
+    """The mean and SD of each group's log length."""
+    family = population.family
+    return {part: family.log_moments(theta[where]) for part, where in population.parts.items()}
+
+
 def _is_collapsed(sd: float, cells: float) -> bool:
-    return sd < NARROWEST or cells * sd < _LEAST_CELLS_TIMES_WIDTH
+    return sd < MIN_LOG_SD or cells * sd < _MIN_CELLS_TIMES_SD
 
 
 def is_reversed(population: Population, theta: Array) -> bool:
+    """Whether the group called fines is the longer of the two."""
     if not population.has_fines(theta):
         return False
-    fines, fibers = (population.family.log_moments(theta[at]) for at in population.parts.values())
-    return fines[0] > fibers[0]
+    moments = _log_moments(population, theta)
+    return moments["fines"][0] > moments["fibers"][0]
 
 
 def soundness(population: Population, theta: Array, cells: Cells) -> Soundness:
+    """Of fines and fibers. Fibers alone are always sound."""
     if not population.has_fines(theta):
         return Soundness.SOUND
-    family = population.family
-    moments = {part: family.log_moments(theta[at]) for part, at in population.parts.items()}
+    moments = _log_moments(population, theta)
     for part, (_, sd) in moments.items():
         if _is_collapsed(sd, cells[part]):
             return Soundness.COLLAPSED
-    if cells["fibers"] < _LEAST_FIBERS:
+    if cells["fibers"] < _MIN_FIBERS:
         return Soundness.COLLAPSED
     gap = moments["fibers"][0] - moments["fines"][0]
     if gap < 0:
         return Soundness.REVERSED
-    return Soundness.SOUND if gap > _CLEARLY_SHORTER else Soundness.SIMILAR
+    return Soundness.SOUND if gap > _MIN_GAP_OF_FINES else Soundness.SIMILAR
 
 
 def third_group_soundness(population: Population, theta: Array, cells: Cells) -> Soundness:
-    """A third group is a narrow one between the fines and the fibers."""
+    """Of a fit with a third group, which must be a narrow one between the fines and the fibers."""
     shares, third = population.shares(theta), population.third or ""
-    moments = {p: population.family.log_moments(theta[at]) for p, at in population.parts.items()}
+    moments = _log_moments(population, theta)
     if any(_is_collapsed(moments[part][1], cells[part]) for part in ("fibers", third)):
         return Soundness.COLLAPSED
-    if cells.get("fines", 0.0) > 1 and moments["fines"][1] < NARROWEST:
+    if cells.get("fines", 0.0) > 1 and moments["fines"][1] < MIN_LOG_SD:
         return Soundness.COLLAPSED
     gap = moments["fibers"][0] - moments[third][0]
     if gap < 0:
         return Soundness.REVERSED
-    are_fines = gap > _FARTHEST[third] or moments[third][1] > _WIDEST_THIRD
-    are_fibers = third == "vessels" and (gap < _LEAST_GAP or shares[third] > shares["fibers"])
+    are_fines = gap > _MAX_GAP_OF_THIRD[third] or moments[third][1] > _MAX_SD_OF_THIRD
+    are_fibers = third == "vessels" and (
+        gap < _MIN_GAP_OF_VESSELS or shares[third] > shares["fibers"]
+    )
     return Soundness.SIMILAR if are_fines or are_fibers else Soundness.SOUND

@@ -81,7 +81,7 @@ class Population:
             for part, splits in self.splits.items()
         }
 
-    def leverage(self, theta: Array, part: str) -> dict[int, float]:
+    def share_scores(self, theta: Array, part: str) -> dict[int, float]:
         """The derivatives of the log of a part's share."""
         return {index: sign * _expit(-sign * theta[index]) for index, sign in self.splits[part]}
 
@@ -107,18 +107,18 @@ class Population:
             density *= shares[part]
             stack[0] += density
             np.multiply(score, density, out=gradient[where])
-            leverage = self.leverage(theta, part)
-            for index, lever in leverage.items():
-                gradient[index] += lever * density
-            pieces.append((where, leverage, density, score, curvature))
+            share_scores = self.share_scores(theta, part)
+            for index, share_score in share_scores.items():
+                gradient[index] += share_score * density
+            pieces.append((where, share_scores, density, score, curvature))
 
         def weighted_hessian(weights: Array) -> Array:
             hessian = np.zeros((len(theta), len(theta)))
             slopes = gradient @ weights
-            for where, leverage, density, score, curvature in pieces:
+            for where, share_scores, density, score, curvature in pieces:
                 bends = self.symmetric(curvature @ (density * weights))
                 hessian[where, where] = (gradient[where] * weights) @ score.T + bends
-                add_share_terms(hessian, where, leverage, float(density @ weights), slopes[where])
+                add_share_terms(hessian, where, share_scores, float(density @ weights), slopes[where])
             return hessian
 
         return stack, weighted_hessian
@@ -237,14 +237,14 @@ _SANE_VALUES = {
 
 
 def add_share_terms(
-    hessian: Array, where: slice, leverage: Mapping[int, float], mass: float, slopes: Array
+    hessian: Array, where: slice, share_scores: Mapping[int, float], mass: float, slopes: Array
 ) -> None:
     """What one part's share adds to a Hessian, given the part's weighted mass and its gradient."""
-    for index, lever in leverage.items():
-        hessian[index, where] = hessian[where, index] = lever * slopes
-        hessian[index, index] -= abs(lever) * (1 - abs(lever)) * mass
-        for other, second in leverage.items():
-            hessian[index, other] += lever * second * mass
+    for index, share_score in share_scores.items():
+        hessian[index, where] = hessian[where, index] = share_score * slopes
+        hessian[index, index] -= abs(share_score) * (1 - abs(share_score)) * mass
+        for other, second in share_scores.items():
+            hessian[index, other] += share_score * second * mass
 
 
 def _expit(value: float) -> float:

@@ -40,8 +40,8 @@ def _split(carried: Carried) -> Statistic:
 
 def _carried_share(population: Population, theta: Array, part: str) -> Carried:
     share = np.full(len(theta), population.shares(theta)[part], dtype=complex)
-    for index, lever in population.leverage(theta, part).items():
-        share[index] *= 1 + 1j * _STEP * lever
+    for index, share_score in population.share_scores(theta, part).items():
+        share[index] *= 1 + 1j * _STEP * share_score
     return share
 
 

@@ -13,7 +13,7 @@ from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.likelihood import Evaluation
 from fiberld_core.estimation.newton import ascend
 from fiberld_core.estimation.objective import Objective
-from fiberld_core.estimation.optima import explored, search_for
+from fiberld_core.estimation.optima import finished_search, search_for
 from fiberld_core.estimation.search import fibers_only
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
@@ -121,7 +121,7 @@ def bootstrap(
             if settings.population.mixed == settings.population.has_fines(theta):
                 search.climb_from([theta])
             if not search.found or search.found[0].soundness != Soundness.SOUND:
-                search = explored(search.objective, {})
+                search = finished_search(search.objective, {})
         if search.found:
             best = search.ranked()[0].theta
             found = tree_statistics(

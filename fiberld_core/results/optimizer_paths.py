@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fiberld_core.arrays import Array
-from fiberld_core.estimation.optima import explored
+from fiberld_core.estimation.optima import finished_search
 from fiberld_core.estimation.solution import objective_for, single_run
 from fiberld_core.results.result import Result, observations_of
 
@@ -47,7 +47,7 @@ def optimizer_paths(fit: Result) -> list[OptimizerPath]:
         paths.append(
             OptimizerPath(settings.optimizer, np.array(optimum.values), optimum.evaluations)
         )
-    search = explored(objective, settings.start)
+    search = finished_search(objective, settings.start)
     winner = search.ranked()[0]
     polished = search.polished(winner).optimum
     values = [*winner.optimum.values, *polished.values[1:]]

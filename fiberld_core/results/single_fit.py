@@ -8,7 +8,7 @@ import numpy as np
 
 from fiberld_core.data.lengths import Lengths, raw_figures
 from fiberld_core.errors import DataError
-from fiberld_core.estimation.covariance import Covariance, observed_covariance
+from fiberld_core.estimation.covariance import Covariance
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
@@ -35,8 +35,7 @@ def fit_once(
     prepared = prepared or prepare(lengths, settings)
     _check_against_picture(prepared, settings)
     solution = solve(prepared.observations, settings, progress)
-    covariance = observed_covariance(solution.objective, solution.chosen.optimum.point)
-    return finished(solution, covariance, prepared, lengths, started)
+    return finished(solution, solution.covariance(), prepared, lengths, started)
 
 
 def _check_against_picture(prepared: Prepared, settings: Settings) -> None:

@@ -11,7 +11,7 @@ from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.estimation.objective import Objective
-from fiberld_core.estimation.optima import FINEST, GRID_TOLERANCE, first_fineness, search_for
+from fiberld_core.estimation.optima import MAX_FINENESS, GRID_TOLERANCE, first_fineness, search_for
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.solution import Solution
@@ -51,7 +51,7 @@ def _borrowing(
             return None
         theta = likeness.shape.box.theta(point)
         loglik = likelihood.on_cells(population, theta)
-        if abs(loglik - likelihood.value(population, theta)) < GRID_TOLERANCE or fineness >= FINEST:
+        if abs(loglik - likelihood.value(population, theta)) < GRID_TOLERANCE or fineness >= MAX_FINENESS:
             break
         fineness *= 2
     if likeness.surprise(likeness.evidence(likelihood, point)) > likeness.most_surprise:

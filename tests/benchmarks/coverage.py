@@ -1,4 +1,7 @@
-"""Bias and coverage of the default interval. python -m tests.benchmarks.coverage [REPLICATES]"""
+"""Bias and coverage of the default interval.
+
+python -m tests.benchmarks.coverage [REPLICATES [WORDS]]
+"""
 
 import sys
 
@@ -40,14 +43,16 @@ def replicate(name, n, r, model, instrument, seed):
     }
 
 
-def main(replicates=1000):
+def main(replicates=1000, only=""):
     print("| wood | cells | core | model | bias, mm | SD, mm | coverage | ok | fit test at 5 % |")
     print("|---" * 9 + "|")
     for scenario in SCENARIOS:
         name, n, r, model, instrument = scenario
+        label = name + (", rounded to 0.05 mm, from 0.2 mm" if instrument else "")
+        if only not in label:
+            continue
         runs = (delayed(replicate)(*scenario, seed) for seed in range(replicates))
         rows = pd.DataFrame(Parallel(-1)(runs))
-        label = name + (", rounded to 0.05 mm, from 0.2 mm" if instrument else "")
         print(
             f"| {label} | {n:,} | {2 * r:g} mm | {model} | {rows['error'].mean():+.3f} | "
             f"{rows['error'].std():.3f} | {rows['covers'].mean():.1%} | {rows['ok'].mean():.1%} | "
@@ -57,4 +62,4 @@ def main(replicates=1000):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, sys.argv[1:2]), *sys.argv[2:])

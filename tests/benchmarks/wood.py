@@ -1,18 +1,23 @@
 """Wood and instruments that the model did not generate.
 
-python -m tests.benchmarks.wood mishaps|instruments|breakage [REPLICATES [WORDS OF A ROW]]
+python -m tests.benchmarks.wood STUDY [REPLICATES [WORDS OF A ROW]]
+
+STUDY is mishaps, instruments, pixels, long_fibers or breakage. Only the first two take words.
 """
 
 import sys
 import time
 from collections import Counter
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
 import fiberld_core as fl
-from tests.stand import ANALYSER_WOODS, INSTRUMENTS, MISHAPS, SOFTWOOD
+from tests.stand import ANALYSER_WOODS, INSTRUMENTS, MISHAPS, PIXELS, SOFTWOOD
+
+COLUMNS = "error | SD | standard error | coverage | ok | alternative | time | doubts"
 
 
 def one_core(stand, cells, options, seed):
@@ -24,6 +29,7 @@ def one_core(stand, cells, options, seed):
     mean, truth = fit.tree["fiber_mean"], stand.fiber_mean
     return {
         "error": mean.estimate / truth - 1,
+        "se": (mean.se or np.nan) / truth,
         "covers": mean.lower is not None and mean.lower <= truth <= mean.upper,
         "ok": fit.status == "ok",
         "offered": bool(fit.alternatives),
@@ -36,13 +42,14 @@ def cores(replicates, *scenario):
     rows = pd.DataFrame(Parallel(-1)(delayed(one_core)(*scenario, s) for s in range(replicates)))
     doubts = dict(Counter(rows["doubts"].sum()).most_common(3))
     return (
-        f"{rows['error'].mean():+.1%} | {rows['covers'].mean():.1%} | {rows['ok'].mean():.1%} | "
+        f"{rows['error'].mean():+.2%} | {rows['error'].std():.2%} | {rows['se'].mean():.2%} | "
+        f"{rows['covers'].mean():.1%} | {rows['ok'].mean():.1%} | "
         f"{rows['offered'].mean():.0%} | {rows['seconds'].median():.2f} s | {doubts}"
     )
 
 
 def mishaps(replicates=1000, only=""):
-    print("| what happened | told | cells | error | coverage | ok | alternative | time | doubts |")
+    print(f"| what happened | told | cells | {COLUMNS} |")
     for name, (stand, entered, truth) in MISHAPS.items():
         runs = [(False, 20_000, entered), (True, 20_000, truth), (True, 3000, truth)]
         for told, cells, options in runs if only in name else []:
@@ -51,7 +58,7 @@ def mishaps(replicates=1000, only=""):
 
 
 def instruments(replicates=200, only=""):
-    print("| instrument | wood | cells | error | coverage | ok | alternative | time | doubts |")
+    print(f"| instrument | wood | cells | {COLUMNS} |")
     for name, instrument in INSTRUMENTS.items():
         for wood, stand in ANALYSER_WOODS.items():
             for cells in (3000, 20_000) if only in f"{name} {wood}" else ():
@@ -69,6 +76,22 @@ def one_rate(rate, trees, seed):
     return found.estimate, found.se, found.lower <= rate <= found.upper
 
 
+def pixels(replicates=16):
+    print(f"| pixel | written to | limit | wood | {COLUMNS} |")
+    for (pixel, step), limit, wood in product(PIXELS, (0, 0.2), ANALYSER_WOODS):
+        stand = ANALYSER_WOODS[wood].but(pixel=pixel, step=step, limit=limit)
+        found = cores(replicates, stand, 25_000, {})
+        print(f"| {pixel} | {step} | {limit} | {wood} | {found} |", flush=True)
+
+
+def long_fibers(replicates=400):
+    print(f"| fibers | borer | cells | {COLUMNS} |")
+    for diameter, cells in ((5, 3000), (5, 20_000), (12, 3000)):
+        stand = SOFTWOOD.but(fibers=((0.65, 4.0),), diameter=diameter, step=0.01, limit=0.2)
+        found = cores(replicates, stand, cells, {"r": diameter / 2})
+        print(f"| 4 mm | {diameter} mm | {cells:,} | {found} |", flush=True)
+
+
 def breakage(replicates=200):
     print("| true rate | trees | estimate | standard error | coverage |")
     for rate, trees in ((0, 5), (0.05, 1), (0.05, 5), (0.15, 5)):
@@ -78,5 +101,6 @@ def breakage(replicates=200):
 
 
 if __name__ == "__main__":
-    study = {"mishaps": mishaps, "instruments": instruments, "breakage": breakage}[sys.argv[1]]
+    studies = (mishaps, instruments, pixels, long_fibers, breakage)
+    study = {function.__name__: function for function in studies}[sys.argv[1]]
     study(*map(int, sys.argv[2:3]), *sys.argv[3:])

@@ -49,7 +49,8 @@ def test_sound_wood_is_ok_whatever_the_instrument(stand, name):
     fit = fl.fled(stand.but(**INSTRUMENTS[name]).lengths(20_000, 1))
     assert fit.status == "ok"
     assert abs(mean(fit) - stand.fiber_mean) < 3 * fit.tree["fiber_mean"].se
-    assert fit.instrument.uneven == ("never" in name or "pixels" in name)
+    assert fit.instrument.uneven == ("never" in name)
+    assert fit.instrument.resolution == INSTRUMENTS[name].get("pixel", INSTRUMENTS[name]["step"])
 
 
 def test_the_analyser_that_skips_a_value_is_ok(shared):
