@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from fiberld_core.reading.cores import Core
-from fiberld_core.reading.names import listed, plain_name
+from fiberld_core.reading.names import listed, natural_order, plain_name
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.study.inputs import Input, Use
 from fiberld_core.study.record import Study
@@ -105,7 +105,7 @@ def _assembled(study: Study, inputs: Sequence[Input]) -> Study:
     is_same_sheet = tables.get(Use.TREE_SHEET) is study.tree_sheet
     return replace(
         study,
-        name=(study.name or _proposed_name(inputs)) if inputs else "",
+        name=_name(study, inputs),
         inputs=tuple(inputs),
         cores=study.cores if cores == study.cores else cores,
         remarks=_remarks(inputs),
@@ -167,11 +167,19 @@ def _distinctly_named(inputs: Sequence[Input]) -> tuple[Core, ...]:
     return tuple(cores.values())
 
 
+def _name(study: Study, inputs: Sequence[Input]) -> str:
+    """The name follows the files, unless the user has given one or it came with a saved study."""
+    has_files_only = all(item.file for item in study.inputs)
+    is_proposed = not study.name or (has_files_only and study.name == _proposed_name(study.inputs))
+    return _proposed_name(inputs) if is_proposed or not inputs else study.name
+
+
 def _proposed_name(inputs: Sequence[Input]) -> str:
-    """After the zip, or else the first file of lengths."""
-    first = next((item for item in inputs if item.use is Use.LENGTHS), inputs[0])
-    name = first.file.archive if first.file and first.file.archive else first.name
-    return plain_name(PurePosixPath(name).stem)
+    """After the files or zips of lengths, such as "T01" or "T01 to T80"."""
+    named = [item for item in inputs if item.use is Use.LENGTHS] or inputs
+    names = {(item.file and item.file.archive) or item.name for item in named}
+    stems = sorted((plain_name(PurePosixPath(name).stem) for name in names), key=natural_order)
+    return " to ".join(dict.fromkeys([*stems[:1], *stems[-1:]]))
 
 
 def _remarks(inputs: Sequence[Input]) -> tuple[str, ...]:

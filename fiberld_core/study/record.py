@@ -105,10 +105,9 @@ class Study:
         return self.truth is not None
 
     def with_data_of(self, other: "Study") -> "Study":
-        """This study's settings and choices, with the other's cores and tables."""
-        data = ("cores", "remarks", "tree_sheet", "results", "join_key", "inputs")
-        fields = {name: getattr(other, name) for name in data}
-        return replace(self, name=self.name or other.name, **fields)
+        """This study's settings and choices, with the other's name, cores and tables."""
+        data = ("name", "cores", "remarks", "tree_sheet", "results", "join_key", "inputs")
+        return replace(self, **{name: getattr(other, name) for name in data})
 
     # The trees.
 

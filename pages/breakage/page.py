@@ -17,6 +17,7 @@ from fiberld_core.trial.breakage import breakage_of_cores
 from fiberld_core.trial.files import unpacked
 from pages.shared import display, navigation
 from pages.shared.file_reading import correct_reading
+from pages.shared.settings_widgets import microscope_details
 from pages.shared.study_bar import study_bar
 from pages.state.actions import action
 from pages.state.uploads import take_uploads
@@ -84,9 +85,9 @@ with left:
     analyser = cores_of("analyser")
 with right:
     microscope = cores_of("microscope")
+    microscope_details(visitor().form)
 if analyser and microscope:
-    form = visitor().form
-    settings = form.measuring().but(third_group=form["third_group"])
+    settings = visitor().form.for_both_instruments()
     with st.spinner("Fitting each tree…"):
         key = analyser, microscope, settings
         rate = memo("breakage", key, lambda: breakage_of_cores(analyser, microscope, settings))

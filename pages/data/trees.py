@@ -13,6 +13,8 @@ from pages.shared.column_roles import roles_editor
 from pages.state.actions import action
 from pages.state.visitor import visitor
 
+_FEW_NAMES = 8
+
 
 def _join_by(key: JoinKey) -> None:
     visitor().change(lambda study: replace(study, join_key=key))
@@ -49,7 +51,8 @@ def _joining(study: Study) -> None:
         ("Cores without a tree", described.cores_without_tree),
         ("Trees without a core", described.trees_without_core),
     ):
-        if names:
+        # The remarks below name a few of each.
+        if len(names) > _FEW_NAMES:
             with st.expander(f"{what} ({len(names):,})"):
                 st.text(", ".join(names))
 
