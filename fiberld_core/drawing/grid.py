@@ -10,7 +10,7 @@ from fiberld_core.drawing.panel import Panel, heading
 from fiberld_core.drawing.style import Trace, figure
 
 # In pixels. Margins are fixed, because Plotly draws a figure again to fit them to its labels.
-_LEFT, _AXIS_ROOM, _LINE, _USER_TITLE = 54, 42, 20, 30
+_LEFT, _AXIS_ROOM, _LINE, _USER_TITLE = 58, 42, 20, 30
 # Between two columns, as a share of the width: with and without the labels of a density axis.
 _WIDE_GAP, _NARROW_GAP = 0.09, 0.025
 

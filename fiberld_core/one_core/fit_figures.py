@@ -22,10 +22,7 @@ from fiberld_core.model.scales import SCALES, Distribution
 from fiberld_core.results.result import Result, distribution_of, observations_of
 from fiberld_core.results.wording import SCALE_WORDS, millimetres
 
-HOW_TO_READ = (
-    "Judge the fit on the core scale. On the other two, the gap between bars and curve is the "
-    "correction."
-)
+HOW_TO_READ = "Bars and curve should agree on the core scale only."
 # The numbers by which the R package selects the plot of one kind of cell.
 _SELECTED_PARTS = {2: "fibers", 3: "fines"}
 _PAPER_PANEL_HEIGHT = 300

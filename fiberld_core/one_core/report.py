@@ -12,7 +12,11 @@ from fiberld_core.results import sensitivity, wording
 
 def _scales_chapter(analysis: Analysis, style: PlotStyle) -> Chapter:
     figure = fit_figure(analysis.fit, style).update_layout(height=300)
-    return Chapter("From the core to the tree", [HOW_TO_READ], figure)
+    return Chapter(
+        "From the core to the tree",
+        [f"{HOW_TO_READ} On the other two, the gap is the correction."],
+        figure,
+    )
 
 
 def core_report(analysis: Analysis, style: PlotStyle | None = None) -> bytes:

@@ -24,7 +24,7 @@ _TABS = {
     "plot": "Plot settings",
 }
 # In pixels.
-_CHOICE_WIDTH, _SEARCH_HEIGHT = 190, 190
+_CHOICE_WIDTH, _SEARCH_HEIGHT = 180, 190
 
 
 def _method(form: SettingsForm, fit: Result | None) -> None:

@@ -86,6 +86,8 @@ def first_screen(view: CoreView, stacked: bool) -> Analysis | None:
     if style_error:
         with top:
             display.notice("failed", f"{style_error} See “Plot settings”.")
+    with st.container(key="how-to-read"):
+        display.aside(HOW_TO_READ)
     controls(view, fit, style)
     return analysis
 
@@ -110,8 +112,9 @@ def all_figures(view: CoreView, analysis: Analysis) -> None:
 
 
 st.html(Path(__file__).with_name("style.css"))
-core_view, on_phone = shown_core(), is_narrow()
+on_phone = is_narrow()
 with st.container(gap="xxsmall", key="first-screen"):
+    core_view = shown_core()
     shown = first_screen(core_view, on_phone)
 kept.comparison(core_view)
 if shown:

@@ -25,7 +25,7 @@ def _estimate(fit: Result | None, name: str) -> float | None:
 
 def _cells(form: SettingsForm, fit: Result | None, style: PlotStyle) -> Iterator[str]:
     """Draws each parameter's heading, and yields its name while its cell is being filled."""
-    with st.grid(_COLUMNS, min_column_width=96, gap="xsmall", key="parameters"):
+    with st.grid(_COLUMNS, min_column_width=108, gap="xsmall", key="parameters"):
         for name in form.names:
             color, meaning = style.color(part_of(name)), f"{name}: {wording.meaning(name)}"
             with st.container(gap="xxsmall"):
@@ -96,4 +96,6 @@ def constraint_buttons(form: SettingsForm, fit: Result | None) -> None:
         st.button("Clear all", help=words, on_click=action(form.clear_constraints), **look)
     elif fit:
         words = "Fills in the estimates as start values, to change one and watch its curve."
-        st.button("Start from here", help=words, on_click=action(form.start_from, fit), **look)
+        st.button(
+            "Use estimates as start", help=words, on_click=action(form.start_from, fit), **look
+        )
