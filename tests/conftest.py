@@ -21,6 +21,14 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def studies_folder(tmp_path_factory):
+    """Studies that save themselves stay out of the data folder of whoever runs the tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FIBERLD_STUDIES", str(tmp_path_factory.mktemp("studies")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Other people's data, which are not part of the project."""

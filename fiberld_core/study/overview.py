@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from fiberld_core.estimation.setting_kinds import Topic
+from fiberld_core.estimation.settings import SETTINGS, Settings
 from fiberld_core.notes import Note, status_of
 from fiberld_core.reading.names import listed
 from fiberld_core.study.inputs import Use
@@ -74,3 +76,9 @@ def overview(study: Study) -> Overview:
     else:
         level = "ok" if has_data else "info"
     return Overview(level, headline(study), (*problems, *_facts(study)))
+
+
+def plain_settings(settings: Settings) -> Settings:
+    """The same borer and instrument, with all else at its default."""
+    stated = [name for name, setting in SETTINGS.items() if setting.topic is Topic.CORE]
+    return Settings(**{name: getattr(settings, name) for name in stated})

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fiberld_core.study.overview import overview
+from fiberld_core.one_core.kept import changed_settings
+from fiberld_core.study.overview import overview, plain_settings
 from fiberld_core.study.record import Study
 from pages.data.files import first_question, input_list, reading_corrections
 from pages.data.lengths import core_lengths
@@ -16,6 +17,7 @@ from pages.shared.earlier_studies import earlier_studies
 from pages.shared.samples import core_samples
 from pages.shared.settings_widgets import ask_about_borer, measuring_details
 from pages.shared.study_bar import picked_core, study_bar
+from pages.shared.together_toggle import together_toggle
 from pages.state.actions import action
 from pages.state.arrivals import arrival
 from pages.state.visitor import visitor
@@ -38,6 +40,15 @@ def next_step(study: Study) -> None:
             navigation.go("compare")
 
 
+def further_settings(study: Study) -> None:
+    """Settings that were made for one core must not reach later ones unseen."""
+    plain = plain_settings(study.settings)
+    if study.settings != plain:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            display.aside(f"Also set for every core: {changed_settings(plain, study.settings)}.")
+            st.button("Reset these", on_click=action(visitor().form.adopt, plain))
+
+
 def summary(study: Study) -> None:
     found = overview(study)
     display.notice(found.level, found.headline, found.details)
@@ -46,6 +57,7 @@ def summary(study: Study) -> None:
     elif study.cores:
         ask_about_borer(visitor().form, picked_core(study))
         st.caption("Are the borer and the instrument at the top of the page right?")
+        further_settings(study)
     next_step(study)
 
 
@@ -65,12 +77,19 @@ def name_and_new(study: Study) -> None:
         st.button("Start a new study", help=words, on_click=action(visitor().open, Study()))
 
 
+def measuring(study: Study) -> None:
+    measuring_details(visitor().form)
+    navigation.link("breakage", "Measure how much the laboratory breaks fibers →")
+    if len(study.cores) > 1:
+        together_toggle(study)
+
+
 def details(study: Study) -> None:
     parts = {
         "Lengths": core_lengths if study.cores else None,
         "Trees": trees if len(study.cores) > 1 or study.tree_sheet or study.results else None,
         "How the files are read": reading_corrections if study.inputs else None,
-        "How the cells were measured": lambda _: measuring_details(visitor().form),
+        "How the cells were measured": measuring,
     }
     shown = {label: draw for label, draw in parts.items() if draw}
     first = "Trees" if "Trees" in shown else next(iter(shown))
@@ -96,7 +115,7 @@ def page() -> None:
             core_samples()
             earlier_studies()
         with st.expander("How the cells were measured"):
-            measuring_details(visitor().form)
+            measuring(study)
         return
     with way_in:
         if not study.is_sample:

@@ -1,49 +1,20 @@
 """The ranking of a study's cores by fiber length."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from fiberld_core.results import wording
-from fiberld_core.results.together import USUAL_CORES
 from fiberld_core.saving import exports
-from fiberld_core.study.record import Study
 from fiberld_core.trial import tables
 from fiberld_core.trial.notes import failures, shared_notes
-from fiberld_core.trial.together import allows_together
 from pages.shared import display, downloads, navigation
 from pages.shared.needs import fitted_study
 from pages.shared.samples import trial_sample
-from pages.state.actions import action
-from pages.state.visitor import visitor
+from pages.shared.together_toggle import together_toggle
 from pages.trial.pictures import pictures
 
 _BEST_SHOWN = 5
-_TOGETHER_HELP = (
-    "Cores of one trial share much of the shape of their length distribution. Each borrows as "
-    "much of it as the trial shows them to be alike, which makes its answer more precise. Its "
-    f"mean fiber length is not pulled toward theirs. Usual from {USUAL_CORES} cores; it needs "
-    "the method ML with the optimizer auto."
-)
-
-
-def _set_together(key: str) -> None:
-    together = st.session_state[key]
-    visitor().change(lambda study: replace(study, together=together))
-
-
-def together_toggle(study: Study) -> None:
-    # The key holds the state, which also follows the number of cores.
-    key = f"together.{study.id}.{study.is_together}"
-    st.toggle(
-        "Fit the cores together",
-        study.is_together,
-        key=key,
-        help=_TOGETHER_HELP,
-        disabled=not allows_together(study.settings),
-        on_change=action(_set_together, key),
-    )
 
 
 def page() -> None:

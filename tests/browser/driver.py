@@ -31,11 +31,12 @@ def chromium_path():
 
 
 @contextmanager
-def served(command=LAUNCHER, folder=ROOT):
+def served(command=LAUNCHER, folder=ROOT, port=None):
     """`command` ends with its option for the port. Yields the address and the process."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    if port is None:
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
     server = psutil.Popen([*map(str, command), str(port)], cwd=folder, stdin=subprocess.DEVNULL)
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -67,10 +68,15 @@ class Visitor:
     def __init__(self, browser, address, path="", size=(1366, 768), **options):
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, **options)
-        self.page, self.address, self.requests = self.context.new_page(), address, []
+        self.address, self.requests = address, []
+        self.open_tab(path)
+
+    def open_tab(self, path=""):
+        """From now on the visitor works in a new tab of the same browser."""
+        self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("request", lambda request: self.requests.append(request.url))
-        self.page.goto(f"{address}/{path}")
+        self.page.goto(f"{self.address}/{path}")
         self.sees("fiberLD for Python")
         self.settle()
 
@@ -120,7 +126,7 @@ class Visitor:
         self.field(label).press("Enter")
         self.settle()
 
-    def select(self, label, option):
+    def select(self, label, option, settle=True):
         box = self.page.get_by_test_id("stSelectbox").filter(
             has=self.page.get_by_text(label, exact=True)
         )
@@ -128,13 +134,19 @@ class Visitor:
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=option, exact=True).click()
-        self.settle()
+        if settle:
+            self.settle()
 
     def upload(self, *paths, place=0):
         self.page.locator("input[type=file]").nth(place).set_input_files(paths)
         self.page.wait_for_timeout(500)
         expect(self.page.get_by_test_id("stFileChip")).to_have_count(0)
         self.settle()
+
+    def paste(self, text):
+        self.click("Paste from Excel")
+        self.page.locator("textarea").fill(text)
+        self.click("Add these")
 
     def download(self, label, folder):
         with self.page.expect_download() as pending:

@@ -3,7 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-PAGES = ("Start", "1. Data", "2. Fit", "3. Check", "4. Export", "Trial", "Select", "Learn")
+PAGES = "Start Data Fit Check Ranking Compare Select Export Learn Plan".split()
 _OURS = ".notice, .lead, .aside, .table, .sheet, [data-testid=stCaptionContainer]"
 
 
@@ -19,11 +19,9 @@ def faint_text(page):
 @pytest.mark.parametrize(("theme", "size"), [("light", (1366, 768)), ("dark", (390, 800))])
 def test_every_page_fits_the_screen_and_has_contrast(visit, theme, size):
     user = visit("trial", size=size, color_scheme=theme)
-    user.click("Run the sample trial")
+    user.click("Try a simulated trial")
     user.sees("20 cores:")
-    user.go("2. Fit")
-    user.click("Hardwood with vessels")
-    for title in (*PAGES, "Plan a study"):
+    for title in PAGES:
         user.go(title)
         main = user.page.get_by_test_id("stMain")
         assert main.evaluate("main => main.scrollWidth - main.clientWidth") <= 1, title

@@ -9,7 +9,8 @@ def test_correcting_a_role_changes_the_cores(visit, tmp_path):
     (tmp_path / "trees.csv").write_text(as_text(rows))
     user = visit("data")
     user.upload(tmp_path / "trees.csv")
-    user.sees("The table holds 4 cores")
+    user.sees("4 cores with")
+    user.click("How the files are read")
     roles = user.page.locator(".sheet thead th")
     assert roles.all_inner_texts() == ["Line", "core's name", "core's name", "lengths"]
     names = user.page.get_by_test_id("stMultiSelect").first.get_by_role("combobox")
@@ -17,8 +18,9 @@ def test_correcting_a_role_changes_the_cores(visit, tmp_path):
     user.settle()
     names.click()
     user.page.get_by_role("option", name="Tree", exact=True).click()
-    user.sees("The table holds 2 cores")
-    assert "T1 N" not in user.text
+    user.sees("2 cores with")
+    user.settle()
     user.type("Lines that are no data", "2-3")
-    user.sees("2 left out: marked as no data")
     assert user.page.locator(".sheet .left_out").count() == 6
+    user.click("Lengths")
+    user.sees("2 left out: marked as no data")

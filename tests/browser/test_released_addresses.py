@@ -1,4 +1,4 @@
-"""The page addresses of release 00ac911. They may be added to, but never changed."""
+"""The page addresses of every release. They may be added to, but never changed."""
 
 import pytest
 
@@ -11,9 +11,12 @@ EXPLORER = "cells=Fibers+alone%2C+OFA&model=Lognormal&mu_fibers=0&sigma_fibers=0
     ("path", "words"),
     [
         ("", "How long are the fibers"),
-        ("data", "Upload a file"),
-        *((name, "There are no data yet") for name in ("fit", "check", "export")),
-        ("trial", "Run the sample trial"),
+        ("data", "Drop cell lengths"),
+        *((name, "needs the cell lengths of a core") for name in ("fit", "check")),
+        ("export", "nothing to export yet"),
+        ("trial", "Try a simulated trial"),
+        ("select", "Add files"),
+        ("breakage", "Measure breakage"),
         (f"learn?view=Guided+path&step=Cutting&{WOOD}", "below the true 1.20 mm"),
         (f"learn?view=Density+explorer&{EXPLORER}", "average 1.00 mm"),
         (f"plan?{WOOD}&{PLAN}", "With 400 cells, expect the mean fiber length to within ± 0.03"),

@@ -10,10 +10,11 @@ def test_an_alternative_is_adopted_in_one_click(visit):
     user.click("Hardwood with vessels")
     user.sees("With vessel elements as a third group")
     assert "Caution" in user.text
-    user.click("Adopt this")
-    user.sees("OK: nothing in the data")
+    user.page.locator(".st-key-adopt-0 button").locator("visible=true").click()
+    user.sees("✓ OK")
+    user.settle()
     assert "Vessel elements" in user.traces()
-    user.go("3. Check")
+    user.go("Check")
     user.sees("What the interval leaves out")
 
 
@@ -27,7 +28,8 @@ def test_breakage_is_measured_and_then_used(visit, tmp_path):
     user.sees("The gap is explained by 0.")
     assert "By microscope" in user.text
     assert "projected" in user.text
-    user.click("Use this rate for my core")
+    user.click("Use this rate in my study")
     user.upload(tmp_path / "ofa.txt")
-    user.click("Fit these lengths →")
-    user.sees("Fibers broken")
+    user.sees("Also set for every core: Breakage")
+    user.click("Fit this core →")
+    user.sees("breaks per mm")
