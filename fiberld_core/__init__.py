@@ -6,6 +6,7 @@ The names below are the public interface. Every submodule is internal and may ch
 from fiberld_core.api.batch import fled_batch
 from fiberld_core.api.breakage import estimate_breakage
 from fiberld_core.api.breeding import breeding_values
+from fiberld_core.api.compare import compare
 from fiberld_core.api.fit import Fit, fled
 from fiberld_core.api.reading import read_lengths
 from fiberld_core.api.saved import load
@@ -33,6 +34,7 @@ __all__ = [
     "SettingsError",
     "__version__",
     "breeding_values",
+    "compare",
     "dw_fibers",
     "dw_fibers_micro",
     "dw_mixture",

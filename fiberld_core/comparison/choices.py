@@ -12,6 +12,7 @@ class ComparisonChoices:
     trait: str | None = None
     se: str | None = None
     by: tuple[str, ...] | None = None  # no, one or two factors
+    tree_within: tuple[str, ...] = ()  # further columns within which trees are numbered afresh
     plot_order: tuple[str, ...] = ()  # several columns of plots, the outermost first
     fixed: tuple[str, ...] = ()
     random: tuple[str, ...] = ()
@@ -20,6 +21,6 @@ class ComparisonChoices:
 
     def __post_init__(self) -> None:
         # JSON gives lists back, which cannot be hashed.
-        for name in ("by", "plot_order", "fixed", "random", "categories"):
+        for name in ("by", "tree_within", "plot_order", "fixed", "random", "categories"):
             if (columns := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tuple(columns))
