@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from fiberld_core.cli.options.compare import add_comparison_options
 from fiberld_core.cli.options.outputs import add_output_options
 from fiberld_core.cli.options.reading import add_reading_options
 from fiberld_core.cli.options.select import add_selection_options
@@ -49,6 +50,8 @@ def parser() -> argparse.ArgumentParser:
     batch.add_argument("--together", action="store_true", help="let the cores borrow shape")
     batch.add_argument("--jobs", type=int, metavar="N", help="workers (one a processor)")
     _add_common_options(batch, needs_table=True)
+    compare = commands.add_parser("compare", help="compare treatments", allow_abbrev=False)
+    add_comparison_options(compare)
     select = commands.add_parser("select", help="choose trees to breed from", allow_abbrev=False)
     add_selection_options(select)
     return main

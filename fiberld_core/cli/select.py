@@ -137,4 +137,4 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.hold and selection.values.status != "failed":
         selection = replace(selection, hold=tuple(arguments.hold))  # refuses what cannot be held
     _print_selection(selection)
-    write_outputs(arguments, selection)
+    write_outputs(arguments, study, selection)

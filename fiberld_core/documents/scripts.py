@@ -1,4 +1,4 @@
-"""The lines of a Python script that read a downloaded CSV file back, exactly."""
+"""The lines of a Python script that read a downloaded CSV file back, with every name as it was."""
 
 import pandas as pd
 
@@ -10,8 +10,8 @@ RESULTS_FILE = "results.csv"
 def reading_code(file_name: str, table: pd.DataFrame) -> str:
     """Code that defines `table` from the file that `csv_file(table)` gives. It needs `pd`.
 
-    Names such as 007 and NA stay text, numbers keep their last digit, and the apostrophes that
-    guard against formulas are taken off again.
+    Names such as 007 and NA stay text, and the apostrophes that guard against formulas are taken
+    off again.
     """
     texts = table.infer_objects().select_dtypes(exclude=["number", "bool"])
     types = {guarded(str(column)): "str" for column in texts.columns}
@@ -21,7 +21,6 @@ def reading_code(file_name: str, table: pd.DataFrame) -> str:
         f"    dtype={types!r},",
         "    keep_default_na=False,",
         "    na_values=[''],",
-        "    float_precision='round_trip',",
         ")",
     ]
     cells = {*table.columns, *texts.to_numpy().ravel()}

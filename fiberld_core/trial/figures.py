@@ -1,15 +1,18 @@
-"""Figures of a trial."""
+"""The figures of a trial's ranking."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
+from fiberld_core.arrays import Array
 from fiberld_core.drawing.style import (
     BLUE,
     GREY,
     MEAN_AXIS,
-    ORANGE,
+    RED,
+    Trace,
     figure,
     guide,
     plain,
@@ -17,32 +20,42 @@ from fiberld_core.drawing.style import (
 )
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.fit_figures import fibers_figure
-from fiberld_core.results.estimates import Estimate
-from fiberld_core.trial.contrasts import Group
+from fiberld_core.trial.name_axis import MOST_NAMES, name_ticks
 from fiberld_core.trial.outcomes import Trial
 
-_MOST_NAMES = 50
-_STATUS_MARKS = {"ok": (BLUE, "circle"), "caution": (ORANGE, "diamond")}
+_CROWDED = 500  # with more cores, the points and intervals merge unless they are drawn finer
+_STATUS_MARKS = {"ok": (BLUE, "circle"), "caution": (RED, "diamond")}
+_HEIGHT = 440
 
 
 def _marker_size(count: int) -> int:
-    return 9 if count <= _MOST_NAMES else 6 if count <= 500 else 3
+    if count <= MOST_NAMES:
+        return 9
+    return 6 if count <= _CROWDED else 3
 
 
-def _cores(trial: Trial, x: np.ndarray) -> list[dict]:
-    """Each point's customdata is its place in `trial.ranked`."""
+def _mean_lengths(trial: Trial) -> Array:
+    """Three rows, with a column for each ranked core: the estimate, and its interval's ends."""
+    means = (analysis.fit.tree["fiber_mean"] for analysis in trial.ranked)
+    rows = [(mean.estimate, mean.lower, mean.upper) for mean in means]
+    return np.array(rows, dtype=float).reshape(-1, 3).T
+
+
+def _core_points(trial: Trial, x: Array, y: Array) -> list[Trace]:
+    """A trace for each verdict. A point's customdata is its place in `trial.ranked`."""
     ranked, traces = trial.ranked, []
+    statuses = np.array([analysis.fit.status for analysis in ranked])
     for status, (color, symbol) in _STATUS_MARKS.items():
-        own = [place for place, analysis in enumerate(ranked) if analysis.fit.status == status]
+        places = np.flatnonzero(statuses == status).tolist()
         traces.append(
             {
                 "type": "scatter",
                 "mode": "markers",
                 "name": status,
-                "x": x[own].tolist(),
-                "y": [ranked[place].fit.tree["fiber_mean"].estimate for place in own],
-                "text": [plain(ranked[place].core.name) for place in own],
-                "customdata": own,
+                "x": x[places],
+                "y": y[places],
+                "text": np.array([plain(ranked[place].core.name) for place in places], object),
+                "customdata": places,
                 "marker": {"color": color, "symbol": symbol, "size": _marker_size(len(ranked))},
                 "hovertemplate": "%{text}<br>%{y:.3f} mm<extra></extra>",
             }
@@ -50,70 +63,58 @@ def _cores(trial: Trial, x: np.ndarray) -> list[dict]:
     return traces
 
 
-def _intervals(means: Sequence[Estimate]) -> dict:
-    x = [at for place in range(1, len(means) + 1) for at in (place, place, None)]
-    y = [end for mean in means for end in (mean.lower, mean.upper, None)]
-    few = len(means) <= 500
+def _intervals(ranks: Array, lower: Array, upper: Array) -> Trace:
+    """One line for all intervals, broken by a gap after each."""
+    gaps = np.full(len(ranks), np.nan)
+    opacity, width = (0.9, 1.5) if len(ranks) <= _CROWDED else (0.4, 0.5)
     return {
         "type": "scatter",
         "mode": "lines",
         "name": "95 % interval",
-        "x": x,
-        "y": y,
-        "line": {"color": translucent(GREY, 0.9 if few else 0.4), "width": 1.5 if few else 0.5},
+        "x": np.column_stack([ranks, ranks, gaps]).ravel(),
+        "y": np.column_stack([lower, upper, gaps]).ravel(),
+        "line": {"color": translucent(GREY, opacity), "width": width},
         "hoverinfo": "skip",
     }
 
 
-def _ranked_axes(names: Sequence[str], means: Sequence[Estimate]) -> dict:
-    """Names while they fit. One wild interval must not squeeze all the others."""
-    x_axis: dict = {"range": [0.5 - len(names) / 200, len(names) * 1.005 + 0.5], "showgrid": False}
-    if len(names) <= _MOST_NAMES:
-        ticks = [plain(name if len(name) <= 30 else f"{name[:29]}…") for name in names]
-        x_axis |= {"tickvals": list(range(1, len(names) + 1)), "ticktext": ticks}
-    centres = [mean.estimate for mean in means if mean.estimate is not None] or [0.0]
-    widths = [own.upper - own.lower for own in means if own.upper and own.lower is not None]
-    room = 0.75 * float(np.quantile(widths or [0.1], 0.75)) + 0.05 * np.ptp(centres)
-    return {"xaxis": x_axis, "yaxis": {"range": [min(centres) - room, max(centres) + room]}}
+def _length_range(estimates: Array, widths: Array) -> list[float]:
+    """Room for the usual intervals. One wild interval must not squeeze all the others."""
+    known = widths[np.isfinite(widths)]
+    usual_width = float(np.quantile(known, 0.75)) if len(known) else 0.1
+    room = 0.75 * usual_width + 0.05 * float(np.ptp(estimates))
+    return [float(estimates.min()) - room, float(estimates.max()) + room]
 
 
-def ranking_figure(trial: Trial) -> go.Figure:
-    means = [analysis.fit.tree["fiber_mean"] for analysis in trial.ranked]
-    traces = [_intervals(means), *_cores(trial, np.arange(1, len(means) + 1))]
-    axes = _ranked_axes([analysis.core.name for analysis in trial.ranked], means)
-    return figure(traces, "Cores, from the longest fibers down", MEAN_AXIS, height=440, **axes)
+def ranking_figure(trial: Trial, height: int = _HEIGHT) -> go.Figure:
+    """Each core's mean fiber length with its interval. The trial must have a ranked core."""
+    estimates, lower, upper = _mean_lengths(trial)
+    count = len(estimates)
+    ranks = np.arange(1.0, count + 1)
+    x_axis: dict[str, Any] = {"range": [0.5 - count / 200, count * 1.005 + 0.5], "showgrid": False}
+    if count <= MOST_NAMES:
+        x_axis |= name_ticks([analysis.core.name for analysis in trial.ranked])
+    return figure(
+        [_intervals(ranks, lower, upper), *_core_points(trial, ranks, estimates)],
+        "Cores, from the longest fibers down",
+        MEAN_AXIS,
+        height=height,
+        xaxis=x_axis,
+        yaxis={"range": _length_range(estimates, upper - lower)},
+    )
 
 
-def correction_figure(trial: Trial) -> go.Figure:
+def correction_figure(trial: Trial, height: int = _HEIGHT) -> go.Figure:
+    """Each core's mean fiber length against the raw mean of its measured lengths."""
     raw = np.array([analysis.fit.raw.mean for analysis in trial.ranked])
     ends = [raw.min(), raw.max()]
-    traces = [*_cores(trial, raw), guide(ends, ends, "No correction")]
-    return figure(traces, "Raw mean of the measured lengths (mm)", MEAN_AXIS, height=440)
+    traces = [
+        *_core_points(trial, raw, _mean_lengths(trial)[0]),
+        guide(ends, ends, "No correction"),
+    ]
+    return figure(traces, "Raw mean of the measured lengths (mm)", MEAN_AXIS, height=height)
 
 
 def densities_figure(analyses: Sequence[Analysis]) -> go.Figure:
+    """The length distribution of the fibers in each of these cores' trees."""
     return fibers_figure({analysis.core.name: analysis.fit for analysis in analyses})
-
-
-def groups_figure(groups: Sequence[Group], trait: str) -> go.Figure:
-    means, size = [group.mean for group in groups], _marker_size(len(groups))
-    points = {"type": "scatter", "mode": "markers"}
-    cores = points | {
-        "name": "One core",
-        "x": [place + 0.15 for place, group in enumerate(groups, 1) for _ in group.means],
-        "y": [mean for group in groups for mean in group.means],
-        "marker": {"color": translucent(ORANGE, 0.6), "size": max(size - 3, 2)},
-        "hoverinfo": "skip",
-    }
-    centres = points | {
-        "name": "Mean of the cores",
-        "x": list(range(1, len(groups) + 1)),
-        "y": [mean.estimate for mean in means],
-        "text": [f"{plain(group.name)}: {len(group.means)} cores" for group in groups],
-        "marker": {"color": BLUE, "size": size + 2, "symbol": "square"},
-        "hovertemplate": "%{text}<br>%{y:.3f} mm<extra></extra>",
-    }
-    x_axis = _ranked_axes([group.name for group in groups], means)["xaxis"]
-    traces = [_intervals(means), cores, centres]
-    label = trait if len(groups) <= _MOST_NAMES else f"{trait}, from the longest fibers down"
-    return figure(traces, plain(label), MEAN_AXIS, height=440, xaxis=x_axis)

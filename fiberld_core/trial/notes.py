@@ -1,45 +1,61 @@
 """The notes of a trial's cores. What most of them share is said once."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
 from fiberld_core.notes import LEVELS, Note
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
 
-_ON_DATA = ("rows_left_out", "under_limit", "rounding", "detection_limit", "unit_guessed")
+# Notes that are only for information, but bear on the data or on the fiber length.
+_WORTH_TELLING = (
+    "rows_left_out",
+    "under_limit",
+    "rounding",
+    "detection_limit",
+    "unit_guessed",
+    "assumed",
+    "fitted_alone",
+)
+# A note is said once for all if half the cores have it, and at least so many.
 _FEWEST_SHARING = 3
 
-Kind = tuple[str, str]
+NoteKind = tuple[str, str]  # a note's code and level
 
 
 def _matters(note: Note) -> bool:
-    """To the fiber length, or to the data."""
-    return note.level != "info" or note.code in (*_ON_DATA, "assumed", "fitted_alone")
+    return note.level != "info" or note.code in _WORTH_TELLING
 
 
-def notes_of(outcome: Outcome, brief: bool = False, said: frozenset[Kind] = frozenset()) -> str:
+def notes_of(outcome: Outcome, brief: bool = False, said: Collection[NoteKind] = ()) -> str:
+    """A core's notes as one text, but for those already `said`. `brief` drops the minor ones."""
     if not isinstance(outcome, Analysis):
         return outcome.reason
-    notes = (own for own in outcome.fit.notes if (own.code, own.level) not in said)
-    return " ".join(own.message for own in notes if not brief or _matters(own))
+    unsaid = (note for note in outcome.fit.notes if (note.code, note.level) not in said)
+    return " ".join(note.message for note in unsaid if not brief or _matters(note))
 
 
-def shared_notes(trial: Trial) -> dict[Kind, str]:
-    """Cautions first. Where the figures in a note differ between cores, one core's are quoted."""
-    found: defaultdict[Kind, dict[str, Note]] = defaultdict(dict)
+def shared_notes(trial: Trial) -> dict[NoteKind, str]:
+    """The notes that most cores have, cautions first.
+
+    Where the figures in a note differ between the cores, one core's are quoted.
+    """
+    by_core: defaultdict[NoteKind, dict[str, Note]] = defaultdict(dict)
     for analysis in trial.ranked:
         for note in filter(_matters, analysis.fit.notes):
-            found[note.code, note.level][analysis.core.name] = note
+            by_core[note.code, note.level][analysis.core.name] = note
     shared, total = {}, len(trial.ranked)
-    for kind, notes in sorted(found.items(), key=lambda item: LEVELS.index(item[0][1])):
-        if kind[0] == "assumed" or len(notes) >= max(_FEWEST_SHARING, total / 2):
-            (name, first), count = next(iter(notes.items())), len(notes)
-            who = "All cores" if count == total else f"{count:,} of {total:,} cores"
-            who += f", such as {name}" * (len(set(notes.values())) > 1)
-            shared[kind] = f"{who}: {first}"
+    for code, level in sorted(by_core, key=lambda kind: LEVELS.index(kind[1])):
+        notes = by_core[code, level]
+        if code == "assumed" or len(notes) >= max(_FEWEST_SHARING, total / 2):
+            name, quoted = next(iter(notes.items()))
+            who = "All cores" if len(notes) == total else f"{len(notes):,} of {total:,} cores"
+            example = f", such as {name}" if len(set(notes.values())) > 1 else ""
+            shared[code, level] = f"{who}{example}: {quoted}"
     return shared
 
 
 def failures(trial: Trial) -> list[str]:
+    """Each failed core's name, with the reason."""
     failed = (outcome for outcome in trial.outcomes if status_of(outcome) == "failed")
     return [f"{outcome.core.name}: {notes_of(outcome, brief=True)}" for outcome in failed]

@@ -1,16 +1,17 @@
-"""The tables of a trial."""
+"""The tables of a trial: all results, the ranking to read, the curves, and the workbook."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import astuple
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fiberld_core.drawing.curves import reach, separate_curves
+from fiberld_core.arrays import Array
+from fiberld_core.drawing.curves import reach
 from fiberld_core.estimation.settings import Settings
+from fiberld_core.model.scales import Distribution
 from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.one_core.tables import estimate_table, facts_table
+from fiberld_core.one_core.tables import facts_table
 from fiberld_core.reading.cell_values import typed_values
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.names import natural_order
@@ -23,7 +24,6 @@ from fiberld_core.results.estimates import (
     statistics_of,
 )
 from fiberld_core.results.result import distribution_of
-from fiberld_core.trial.contrasts import Group, groups
 from fiberld_core.trial.notes import notes_of, shared_notes
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
 
@@ -40,165 +40,185 @@ _CLOSING_COLUMNS = {
     "left_out": ("Rows or values of the file that were left out", ""),
     "length_unit": ("The unit of all lengths", ""),
 }
+# Notes in plain ASCII spare most CSV files the byte-order mark, which some programs stumble on.
 _TYPEWRITTEN = str.maketrans("“”–", '""-')
+_MEAN_HEADING = "Mean fiber length (mm)"
+_OVERVIEW_NUMBERS = (_MEAN_HEADING, "95 % from", "95 % to", "Truth (mm)", "Raw mean (mm)")
+_OVERVIEW_HEADINGS = ("Rank", "Core", "Verdict", "Cells", *_OVERVIEW_NUMBERS, "Notes")
+_MOST_COLUMNS_IN_BRIEF = 4  # of those that describe the trees; more would not fit a printed page
+_NO_ESTIMATE = Estimate()
 
 
-class ResultColumns:
-    """The columns of a trial's table."""
-
-    def __init__(self, cores: Sequence[Core], settings: Settings) -> None:
-        population = settings.population
-        self._statistics = statistics_of(population)
-        self._parameters = population.names
-        results = dict(_VERDICT_COLUMNS)
-        for name in self._statistics:
-            label, unit = STATISTICS[name]
-            results |= {name + end: (label + words, unit) for end, words in _SUFFIXES.items()}
-        results |= {f"raw_{name}": words for name, words in RAW_FIGURES.items()}
-        for name in self._parameters:
-            label = wording.meaning(name)
-            results |= {name + end: (label + _SUFFIXES[end], "") for end in ("", "_se")}
-        results |= _CLOSING_COLUMNS
-        names = dict.fromkeys(name for core in cores for name in core.traits)
-        self._traits = {
-            name: typed_values(core.traits.get(name, "") for core in cores) for name in names
-        }
-        # Meaning and unit of each column.
-        self.described = {"sample": ("The core's name", "")}
-        for trait in self._traits:
-            heading = trait
-            while heading in results or heading in self.described:
-                heading += "_input"
-            self.described[heading] = ("Carried over from the input", "")
-        self.described |= results
-
-    def row(self, outcome: Outcome) -> list[Any]:
-        core = outcome.core
-        head = [core.name, *(own[core.traits.get(name, "")] for name, own in self._traits.items())]
-        verdict = [status_of(outcome), notes_of(outcome).translate(_TYPEWRITTEN)]
-        if not isinstance(outcome, Analysis):
-            cells = [*head, core.count, *verdict]
-            return cells + [None] * (len(self.described) - len(cells) - 1) + ["mm"]
-        fit, account = outcome.fit, outcome.screened.account
-        # A failed fit's numbers must not slip into a mixed model.
-        tree, params = ({}, {}) if fit.status == "failed" else (fit.tree, fit.params)
-        return [
-            *head,
-            fit.n,
-            *verdict,
-            *(cell for name in self._statistics for cell in astuple(tree.get(name, Estimate()))),
-            *map(finite_or_none, astuple(fit.raw)),
-            *(c for name in self._parameters for c in astuple(params.get(name, Estimate()))[:2]),
-            finite_or_none(fit.loglik),
-            fit.instrument.resolution,
-            fit.instrument.min_length,
-            account.read - account.used,
-            "mm",
-        ]
+def _result_columns(settings: Settings) -> dict[str, tuple[str, str]]:
+    """The meaning and unit of each column of results, in their order."""
+    columns = dict(_VERDICT_COLUMNS)
+    for name in statistics_of(settings.population):
+        label, unit = STATISTICS[name]
+        columns |= {name + suffix: (label + words, unit) for suffix, words in _SUFFIXES.items()}
+    columns |= {f"raw_{name}": words for name, words in RAW_FIGURES.items()}
+    for name in settings.population.names:
+        label = wording.meaning(name)
+        columns |= {name + suffix: (label + _SUFFIXES[suffix], "") for suffix in ("", "_se")}
+    return columns | _CLOSING_COLUMNS
 
 
-def _columns(trial: Trial) -> ResultColumns:
-    return ResultColumns(trial.cores, trial.settings)
+def _describing_columns(
+    cores: Sequence[Core], reserved: Collection[str], suffix: str
+) -> dict[str, pd.Series]:
+    """The columns that describe the cores, with numbers as numbers.
+
+    A heading that is `reserved` gets the suffix.
+    """
+    columns: dict[str, pd.Series] = {}
+    for name in dict.fromkeys(name for core in cores for name in core.traits):
+        texts = [core.traits.get(name, "") for core in cores]
+        typed = typed_values(texts)
+        # A gap must not turn block 3 into 3.0.
+        has_gaps = None in typed.values()
+        is_whole = all(isinstance(value, int | None) for value in typed.values())
+        heading = name
+        while heading in reserved or heading in columns:
+            heading += suffix
+        cells = [typed[text] for text in texts]
+        columns[heading] = pd.Series(cells, dtype="Int64" if has_gaps and is_whole else None)
+    return columns
+
+
+def _numbers(analysis: Analysis, statistics: Sequence[str]) -> list[float | None]:
+    """A core's cells from the first statistic to `left_out`."""
+    fit, account = analysis.fit, analysis.screened.account
+    # A failed fit's numbers must not slip into a mixed model.
+    tree, params = ({}, {}) if fit.status == "failed" else (fit.tree, fit.params)
+    cells: list[float | None] = []
+    for name in statistics:
+        value = tree.get(name, _NO_ESTIMATE)
+        cells += value.estimate, value.se, value.lower, value.upper
+    cells += [finite_or_none(getattr(fit.raw, name)) for name in RAW_FIGURES]
+    for name in fit.settings.population.names:
+        value = params.get(name, _NO_ESTIMATE)
+        cells += value.estimate, value.se
+    instrument, left_out = fit.instrument, account.read - account.used
+    return [
+        *cells,
+        finite_or_none(fit.loglik),
+        instrument.resolution,
+        instrument.min_length,
+        left_out,
+    ]
+
+
+def _cells_fitted(outcome: Outcome) -> int:
+    return outcome.fit.n if isinstance(outcome, Analysis) else outcome.core.count
 
 
 def results_table(trial: Trial) -> pd.DataFrame:
-    columns = _columns(trial)
-    rows = list(map(columns.row, trial.outcomes))
-    table = pd.DataFrame(rows, columns=list(columns.described))
-    for place in range(1, 1 + len(trial.traits)):
-        # A gap must not turn block 3 into 3.0.
-        cells = [row[place] for row in rows]
-        if None in cells and all(isinstance(cell, int | None) for cell in cells):
-            table.isetitem(place, pd.array(cells, "Int64"))
-    numeric = table.columns[table.columns.get_loc("notes") + 1 : -1]
-    # The copy joins the columns, or pandas warns whoever adds one to so wide a table.
-    return table.astype(dict.fromkeys(numeric, float) | {"left_out": "Int64"}).copy()
+    """A row for each core, in the order of the input, with every statistic and parameter."""
+    outcomes, results = trial.outcomes, list(_result_columns(trial.settings))
+    numeric, statistics = (
+        results[len(_VERDICT_COLUMNS) : -1],
+        statistics_of(trial.settings.population),
+    )
+    numbers = np.full((len(outcomes), len(numeric)), np.nan)
+    for row, outcome in enumerate(outcomes):
+        if isinstance(outcome, Analysis):
+            numbers[row] = np.array(_numbers(outcome, statistics), dtype=float)
+    columns: dict[str, Any] = {
+        "sample": [outcome.core.name for outcome in outcomes],
+        **_describing_columns(trial.cores, {"sample", *results}, "_input"),
+        "n": list(map(_cells_fitted, outcomes)),
+        "status": list(map(status_of, outcomes)),
+        "notes": [notes_of(outcome).translate(_TYPEWRITTEN) for outcome in outcomes],
+        **dict(zip(numeric, numbers.T, strict=True)),
+        "length_unit": ["mm"] * len(outcomes),
+    }
+    columns["left_out"] = pd.array(columns["left_out"], dtype="Int64")
+    return pd.DataFrame(columns)
 
 
 def overview_table(trial: Trial, truth: Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """The columns to read: ranked cores first, then those without an answer."""
-    ranked, said, rows = set(trial.ranked), frozenset(shared_notes(trial)), []
-    rest = [own for own in trial.outcomes if own not in ranked]
-    rest.sort(key=lambda own: natural_order(own.core.name))
-    for rank, outcome in enumerate([*trial.ranked, *rest], 1):
-        fit = outcome.fit if isinstance(outcome, Analysis) and outcome in ranked else None
-        mean = fit.tree["fiber_mean"] if fit else Estimate()
-        known = (truth or {}).get(outcome.core.name, {}).get("fiber_mean")
-        cells = {
-            "Verdict": status_of(outcome),
-            "Cells": fit.n if fit else outcome.core.count,
-            "Mean fiber length (mm)": mean.estimate,
-            "95 % from": mean.lower,
-            "95 % to": mean.upper,
-            **({"Truth (mm)": known} if truth else {}),
-            "Raw mean (mm)": fit.raw.mean if fit else None,
-            "Notes": notes_of(outcome, brief=True, said=said),
+    """The columns to read: the ranked cores first, then those without an answer."""
+    ranked, said = trial.ranked, shared_notes(trial)
+    has_rank = set(ranked)
+    unranked = [outcome for outcome in trial.outcomes if outcome not in has_rank]
+    outcomes = [*ranked, *sorted(unranked, key=lambda outcome: natural_order(outcome.core.name))]
+    cores = [outcome.core for outcome in outcomes]
+    means = [analysis.fit.tree["fiber_mean"] for analysis in ranked]
+    true_means = [(truth or {}).get(core.name, {}).get("fiber_mean") for core in cores]
+    # Columns that end with the ranked cores are filled up with gaps.
+    table = pd.DataFrame(
+        {
+            "Rank": pd.Series(range(1, len(ranked) + 1), dtype="Int64"),
+            "Core": pd.Series([core.name for core in cores]),
+            **_describing_columns(cores, _OVERVIEW_HEADINGS, " (input)"),
+            "Verdict": pd.Series(list(map(status_of, outcomes))),
+            "Cells": pd.Series(list(map(_cells_fitted, outcomes))),
+            _MEAN_HEADING: pd.Series([mean.estimate for mean in means], dtype=float),
+            "95 % from": pd.Series([mean.lower for mean in means], dtype=float),
+            "95 % to": pd.Series([mean.upper for mean in means], dtype=float),
+            "Truth (mm)": pd.Series(true_means, dtype=float),
+            "Raw mean (mm)": pd.Series([analysis.fit.raw.mean for analysis in ranked], dtype=float),
+            "Notes": pd.Series([notes_of(outcome, brief=True, said=said) for outcome in outcomes]),
         }
-        traits = {
-            f"{name} (input)" if name in cells or name in ("Rank", "Core") else name: own
-            for name in trial.traits
-            for own in [outcome.core.traits.get(name, "")]
-        }
-        rows.append({"Rank": rank if fit else None, "Core": outcome.core.name, **traits, **cells})
-    table = pd.DataFrame(rows)
-    numeric = table.columns[table.columns.get_loc("Cells") + 1 : -1]
-    return table.astype(dict.fromkeys(numeric, float) | {"Rank": "Int64"})
+    )
+    return table if truth else table.drop(columns="Truth (mm)")
+
+
+def brief_table(overview: pd.DataFrame) -> pd.DataFrame:
+    """The overview without its notes, and narrow enough to print."""
+    describing = [name for name in overview if name not in _OVERVIEW_HEADINGS]
+    return overview.drop(columns=[*describing[_MOST_COLUMNS_IN_BRIEF:], "Notes"])
 
 
 def best_table(overview: pd.DataFrame, count: int = 10) -> pd.DataFrame:
+    """The first rows of the ranking, in brief."""
     best = overview.dropna(subset="Rank").head(count).astype({"Rank": int})
-    return best.drop(columns=["Cells", "Notes", "Raw mean (mm)"])
-
-
-def groups_table(found: Sequence[Group]) -> pd.DataFrame:
-    heads: dict[str, list] = {
-        "Group": [group.name for group in found],
-        "Cores": [len(group.means) for group in found],
-    }
-    table = estimate_table(heads, [group.mean for group in found])
-    return table.rename(columns={"Estimate": "Mean fiber length (mm)"})
-
-
-def groupings(trial: Trial) -> dict[str, list[Group]]:
-    """The traits that put several cores together."""
-    found = {trait: groups(trial, trait) for trait in trial.traits}
-    return {trait: own for trait, own in found.items() if 1 < len(own) < len(trial.ranked)}
+    return brief_table(best).drop(columns=["Cells", "Raw mean (mm)"])
 
 
 def trial_curve_table(trial: Trial) -> pd.DataFrame:
     """One row a core: the density of its fibers in the tree, per mm."""
-    fitted = [distribution_of(analysis.fit) for analysis in trial.ranked]
-    end = reach(fitted[0]) if fitted else 0.0
-    lengths = np.arange(1, int(12 * end) + 1) / 10
-    rows = [separate_curves(distribution, lengths, "tree")["fibers"] for distribution in fitted]
-    table = pd.DataFrame(rows, columns=[f"Density at {at:g} mm (per mm)" for at in lengths])
+    distributions = [distribution_of(analysis.fit) for analysis in trial.ranked]
+    # Every 0.1 mm, to a little beyond the longest fibers of the first core.
+    end = 1.2 * reach(distributions[0]) if distributions else 0.0
+    lengths = np.arange(1, int(10 * end) + 1) / 10
+    densities = np.array([_fiber_density(each, lengths) for each in distributions])
+    headings = [f"Density at {length:g} mm (per mm)" for length in lengths]
+    table = pd.DataFrame(densities.reshape(len(distributions), len(lengths)), columns=headings)
     table.insert(0, "Core", [analysis.core.name for analysis in trial.ranked])
     return table
 
 
+def _fiber_density(distribution: Distribution, lengths: Array) -> Array:
+    """That of the touched fibers over their chance to be touched. It needs one integral only."""
+    population, theta = distribution.population, distribution.theta
+    parts, shares = population.fiber_parts, population.shares(theta)
+    with np.errstate(all="ignore"):
+        touched = sum(population.density(np.log(lengths), theta, part) for part in parts)
+        per_area = sum(
+            shares[part] / distribution.standing(part).mean_area[0].real
+            for part in parts
+            if shares[part]
+        )
+        areas = distribution.measurement.section.catch_area(lengths)
+        return np.nan_to_num(touched / (lengths * areas * per_area), posinf=0.0)
+
+
 def trial_facts(trial: Trial) -> list[tuple[str, str]]:
+    """The settings in words, as pairs of a label and a text."""
     settings = trial.settings
     given = {"Rounding step": settings.resolution, "Detection limit": settings.min_length}
     words: dict[object, str] = {"auto": "recognised in each core", None: "none"}
-    instrument = [(label, words.get(own, f"{own} mm")) for label, own in given.items()]
+    instrument = [(label, words.get(value, f"{value} mm")) for label, value in given.items()]
     return [*wording.describe(settings).items(), *instrument, ("Fitting", trial.how_fitted)]
 
 
 def trial_workbook(trial: Trial) -> dict[str, pd.DataFrame]:
-    described = [(name, *words) for name, words in _columns(trial).described.items()]
-    ranking = overview_table(trial).round(3)
-    for trait in set(trial.traits) & set(ranking.columns) - set(
-        ranking.columns[[0, 1, *range(-7, 0)]]
-    ):
-        ranking[trait] = ranking[trait].map(typed_values(ranking[trait])).astype(object)
-    sheets = {
-        "Ranking": ranking,
-        "Cores": results_table(trial),
-        "Columns": pd.DataFrame(described, columns=["Column", "Meaning", "Unit"]),
-    }
-    if grouped := groupings(trial):
-        parts = {trait: groups_table(found) for trait, found in grouped.items()}
-        sheets["Groups"] = pd.concat(parts, names=["Grouped by"]).reset_index(level=0)
+    """The sheets of a workbook, by their titles."""
+    results = results_table(trial)
+    meanings = {"sample": ("The core's name", "")} | _result_columns(trial.settings)
+    described = [
+        (name, *meanings.get(name, ("Carried over from the input", ""))) for name in results.columns
+    ]
     about = [
         ("Cores", trial.headline),
         *(("Data", remark) for remark in trial.remarks),
@@ -206,4 +226,10 @@ def trial_workbook(trial: Trial) -> dict[str, pd.DataFrame]:
         *trial_facts(trial),
         ("Software", wording.SOFTWARE),
     ]
-    return sheets | {"Fiber curves": trial_curve_table(trial), "About": facts_table(about)}
+    return {
+        "Ranking": overview_table(trial).round(dict.fromkeys(_OVERVIEW_NUMBERS, 3)),
+        "Cores": results,
+        "Columns": pd.DataFrame(described, columns=["Column", "Meaning", "Unit"]),
+        "Fiber curves": trial_curve_table(trial),
+        "About": facts_table(about),
+    }

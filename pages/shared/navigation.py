@@ -12,6 +12,7 @@ TITLES = {
     "fit": "Fit",
     "check": "Check",
     "trial": "Ranking",
+    "compare": "Compare",
     "select": "Select",
     "export": "Export",
     "learn": "Learn",

@@ -10,8 +10,8 @@ from fiberld_core.reading.names import natural_order
 from fiberld_core.results import wording
 from fiberld_core.study.record import Study
 from fiberld_core.trial import figures
-from fiberld_core.trial.contrasts import difference
 from fiberld_core.trial.outcomes import Trial
+from fiberld_core.trial.pairs import difference
 from pages.shared import display, navigation
 from pages.state.form import Form
 from pages.state.visitor import remembered, visitor

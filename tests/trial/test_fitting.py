@@ -11,7 +11,7 @@ from fiberld_core.reading.cores import Core
 from fiberld_core.study.record import Study
 from fiberld_core.trial import fitting
 from fiberld_core.trial.background import BackgroundRun
-from fiberld_core.trial.contrasts import difference, groups
+from fiberld_core.trial.pairs import difference
 from fiberld_core.trial.workers import in_order
 from tests.woods import WOODS
 
@@ -65,14 +65,6 @@ def test_cancelling_keeps_what_has_finished_and_the_rest_can_follow(n_jobs):
     assert BackgroundRun(stopped, study.fit_set.add, n_jobs).finished(120)
     assert study.trial().tally["not run"] == 0
     assert study.trial().outcomes[0].fit is stopped.outcomes[0].fit
-
-
-def test_group_errors_come_from_the_spread_between_trees(trial):
-    found = groups(trial, "family")
-    assert sorted(len(group.means) for group in found) == [3, 3]
-    for group in found:
-        expected = stats.ttest_1samp(group.means, 0).confidence_interval()
-        assert (group.mean.lower, group.mean.upper) == pytest.approx(tuple(expected))
 
 
 def test_the_difference_between_two_cores(trial):
