@@ -223,7 +223,7 @@ class Strip(Section):
     title = "Strip or stick"
     dimensions = (
         Dimension("height", "Height along the grain", 7.0),
-        Dimension("width", "Width, only for the drawing", 3.0, required=False),
+        Dimension("width", "Width, which changes no result", 3.0, required=False),
     )
 
     @classmethod

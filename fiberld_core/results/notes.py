@@ -186,7 +186,7 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "With these parameters some of the measured lengths could not occur.",
         "Check the fixed values and bounds.",
     ),
-    "rounding": ("info", "The lengths look rounded to {step:g} mm, and were fitted as such.", ""),
+    "rounding": ("info", "The lengths come in steps of {step:g} mm. The fit allows for that.", ""),
     "detection_limit": (
         "info",
         "Nothing was recorded under {limit:.4g} mm, which was fitted as a detection limit.",

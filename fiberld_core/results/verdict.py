@@ -224,14 +224,16 @@ def _rivals(solution: Solution) -> list[Candidate]:
     chosen = solution.chosen
     # If the chosen fit only splits the fibers in two, even a much less likely optimum is a rival.
     margin = math.inf if chosen.soundness == Soundness.SIMILAR else _RIVAL_MARGIN
-    # Under a detection limit chance can always split them so, and that is no rival to a sound fit.
-    needs_sound = _has_detection_limit(solution) and chosen.soundness == Soundness.SOUND
-    admitted = (Soundness.SOUND,) if needs_sound else (Soundness.SOUND, Soundness.SIMILAR)
+    # Soundness runs from best to worst, and what is worse than SIMILAR is never a rival. Under a
+    # detection limit chance can always split the fibers, so a rival must be as sound as the fit.
+    worst = Soundness.SIMILAR
+    if _has_detection_limit(solution):
+        worst = min(worst, chosen.soundness)
     rivals = [
         other
         for other in solution.optima
         if other is not chosen
-        and other.soundness in admitted
+        and other.soundness <= worst
         and other.optimum.converged
         and other.optimum.value > chosen.optimum.value - margin
     ]

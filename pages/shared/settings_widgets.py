@@ -3,6 +3,7 @@
 They keep no state but the form that they are given. A page shows each setting at most once.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
@@ -99,8 +100,20 @@ def _about(topic: Topic) -> list[str]:
 
 def measuring_details(form: SettingsForm) -> None:
     """The rarer facts about the wood and how it was measured."""
-    sizes = [dimension.keyword for dimension in form.dimensions if not dimension.required]
-    _grid_of(form, [*_about(Topic.MEASURING), *sizes, "third_group"], least_width=220)
+    # An optional size that makes no variant changes no result, and shows only if it is filled in.
+    sizes = [
+        dimension.keyword
+        for dimension in form.dimensions
+        if not dimension.required and (dimension.variant or form[dimension.keyword])
+    ]
+    # What is particular to the chosen instrument comes first.
+    facts = sorted(_about(Topic.MEASURING), key=lambda name: SETTINGS[name].only_with is None)
+    _grid_of(form, [*facts, *sizes, "third_group"], least_width=220)
+    with suppress(SettingsError):  # the page says which size is missing
+        section = form.measuring().geometry
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            display.sketch(section)
+            display.aside(f"The wood is taken to be {section.words}.")
 
 
 def microscope_details(form: SettingsForm) -> None:
