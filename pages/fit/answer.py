@@ -16,8 +16,9 @@ from pages.state.core_view import CoreView
 _BADGES = {"ok": "✓ OK", "caution": "! Caution", "failed": "✕ Failed"}
 
 
-def headline(fit: Result) -> None:
-    sentence, bracket, interval = wording.answer(fit).partition("(")
+def headline(fit: Result | None) -> None:
+    text = wording.answer(fit) if fit else "There is no fit yet."
+    sentence, bracket, interval = text.partition("(")
     st.html(f'<h1 class="lead">{escape(sentence)}<small>{escape(bracket + interval)}</small></h1>')
 
 

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.one_core.check_figures import paths_figure, trace_figure
 from fiberld_core.results import wording
 from fiberld_core.results.optimizer_paths import optimizer_paths
@@ -53,7 +52,7 @@ def _search(fit: Result | None) -> None:
             display.aside(*words)
 
 
-def controls(view: CoreView, fit: Result | None, style: PlotStyle) -> None:
+def controls(view: CoreView, fit: Result | None) -> None:
     form, tabs = view.form, remembered("fit tabs", lambda: Form("fit-tabs", tab="start"))
     with st.container(horizontal=True, gap="small", key="controls"):
         with st.container(width=_CHOICE_WIDTH, gap="xxsmall", key="model"):
@@ -67,9 +66,9 @@ def controls(view: CoreView, fit: Result | None, style: PlotStyle) -> None:
                 if fit:
                     kept.keep_button(view, fit)
             if tab == "start":
-                parameters.start_values(form, fit, style)
+                parameters.start_values(form, fit)
             elif tab == "bounds":
-                parameters.bounds(form, fit, style)
+                parameters.bounds(form, fit)
             elif tab == "method":
                 _method(form, fit)
             elif tab == "search":

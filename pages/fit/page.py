@@ -1,14 +1,14 @@
 """One core's answer, its three scales, and the settings behind them, on one screen."""
 
-from contextlib import suppress
 from pathlib import Path
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from fiberld_core.drawing.scales import SCALE_STEPS
-from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.errors import FiberLDError
 from fiberld_core.estimation.preparation import Prepared
+from fiberld_core.estimation.sem import Progress
 from fiberld_core.one_core import tables
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.fit_figures import HOW_TO_READ, fit_figure, unfitted_figure
@@ -26,70 +26,80 @@ VIEWS = {"all": "All three"} | {scale: wording.SCALE_WORDS[scale].label for scal
 PLOT_WORDS = "The measured lengths and the fitted curves: in the core, uncut, and in the tree"
 
 
-def plots(view: CoreView, fit: Result | None, style: PlotStyle, stacked: bool) -> None:
+def plots(view: CoreView, fit: Result | None, stacked: bool, key: str = "fit") -> None:
     """Without a fit, the lengths and the curve of any start values are still drawn."""
-    if fit:
-        chosen = plot_form()["scale"]
-        figure = fit_figure(fit, style, [*SCALE_STEPS] if chosen == "all" else [chosen], stacked)
-    else:
-        prepared = view.screened()[1]
-        if not isinstance(prepared, Prepared):
-            return
-        try:
-            settings = view.settings
-        except FiberLDError:
-            settings = view.form.measuring()
-        figure = unfitted_figure(prepared, settings, style, stacked)
-    display.chart(figure, "fit", height="content" if stacked else "stretch", alt=PLOT_WORDS)
+    try:
+        if fit:
+            chosen = plot_form()["scale"]
+            scales = [*SCALE_STEPS] if chosen == "all" else [chosen]
+            figure = fit_figure(fit, plot_style(), scales, stacked)
+        else:
+            figure = unfitted(view, stacked)
+    except FiberLDError as error:
+        # Without a fit, the page has given the cause already.
+        if fit:
+            display.notice("failed", f"{error} See “Plot settings”.")
+        return
+    display.chart(figure, key, height="content" if stacked else "stretch", alt=PLOT_WORDS)
+
+
+def unfitted(view: CoreView, stacked: bool) -> go.Figure:
+    prepared = view.screened()[1]
+    if not isinstance(prepared, Prepared):
+        raise prepared
+    try:
+        settings = view.settings
+    except FiberLDError:
+        settings = view.form.measuring()
+    return unfitted_figure(prepared, settings, plot_style(), stacked)
 
 
 def is_slow(view: CoreView) -> bool:
     """Whether the fit is yet to be made, by a method that can take seconds."""
-    return not view.is_fitted and (view.settings.method, view.settings.optimizer) != ("ML", "auto")
+    try:
+        method = view.settings.method, view.settings.optimizer
+    except FiberLDError:
+        return False
+    return method != ("ML", "auto") and not view.is_fitted
+
+
+def outcome_of(view: CoreView, progress: Progress | None = None) -> Analysis | FiberLDError:
+    try:
+        return view.analysis(progress)
+    except FiberLDError as error:
+        return error
 
 
 def first_screen(view: CoreView, stacked: bool) -> Analysis | None:
-    top, picture = st.container(gap="xxsmall", key="answer"), st.container(key="scales").empty()
-    title_row = top.container(horizontal=True, vertical_alignment="center", gap="xsmall")
-    title = title_row.container(key="headline").empty()
-    with title_row:
+    # A quick fit comes before anything is drawn, so that the page changes once and does not blink.
+    outcome = None if is_slow(view) else outcome_of(view)
+    top, picture = st.container(gap="xxsmall", key="answer"), st.container(key="scales")
+    with top.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        title = st.container(key="headline")
         plot_form().buttons("scale", "Scale to enlarge", VIEWS, label_visibility="collapsed")
-    try:
-        style, style_error = plot_style(), None
-    except FiberLDError as error:
-        style, style_error = PlotStyle(), error
+    if outcome is None:
+        title, picture = title.empty(), picture.empty()
+        title.progress(0.0, "Fitting…")
+        if view.settings.start:
+            with picture:
+                plots(view, None, stacked, "start")
+        outcome = outcome_of(view, display.progress_in(title, "Fitting…"))
 
-    analysis = None
-    try:
-        if is_slow(view):
-            title.progress(0.0, "Fitting…")
-            with picture, suppress(FiberLDError):
-                plots(view, None, style, stacked)
-        analysis = view.analysis(display.progress_in(title, "Fitting…"))
-    except FiberLDError as error:
-        with title:
-            display.headline("There is no fit yet")
-        with top:
-            answer.no_answer(view, error)
-    fit = analysis.fit if analysis else None
-    if fit:
-        with title:
-            answer.headline(fit)
-        with top:
-            answer.verdict(view, fit)
+    fit = None if isinstance(outcome, FiberLDError) else outcome.fit
+    with title:
+        answer.headline(fit)
+    with top:
+        if isinstance(outcome, FiberLDError):
+            answer.no_answer(view, outcome)
+        else:
+            answer.verdict(view, outcome.fit)
     with picture:
-        try:
-            plots(view, fit, style, stacked)
-        except FiberLDError as error:
-            # Without a fit, the cause has been given above.
-            style_error = error if fit else style_error
-    if style_error:
-        with top:
-            display.notice("failed", f"{style_error} See “Plot settings”.")
+        plots(view, fit, stacked)
     with st.container(key="how-to-read"):
-        display.aside(HOW_TO_READ)
-    controls(view, fit, style)
-    return analysis
+        if fit:
+            display.aside(HOW_TO_READ)
+    controls(view, fit)
+    return None if isinstance(outcome, FiberLDError) else outcome
 
 
 def all_figures(view: CoreView, analysis: Analysis) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from fiberld_core.drawing.style import PlotStyle
 from fiberld_core.one_core.parameters import part_of
 from fiberld_core.results import wording
 from fiberld_core.results.result import Result
+from pages.fit.plot_widgets import part_color
 from pages.shared.settings_form import CONSTRAINTS, SettingsForm
 from pages.state.actions import action
 
@@ -23,11 +23,11 @@ def _estimate(fit: Result | None, name: str) -> float | None:
     return fit.params[name].estimate if fit and name in fit.params else None
 
 
-def _cells(form: SettingsForm, fit: Result | None, style: PlotStyle) -> Iterator[str]:
+def _cells(form: SettingsForm, fit: Result | None) -> Iterator[str]:
     """Draws each parameter's heading, and yields its name while its cell is being filled."""
     with st.grid(_COLUMNS, min_column_width=108, gap="xsmall", key="parameters"):
         for name in form.names:
-            color, meaning = style.color(part_of(name)), f"{name}: {wording.meaning(name)}"
+            color, meaning = part_color(part_of(name)), f"{name}: {wording.meaning(name)}"
             with st.container(gap="xxsmall"):
                 st.html(
                     f'<p class="parameter" style="border-color: {color}" title="{escape(meaning)}">'
@@ -76,13 +76,13 @@ def _start_and_fix(form: SettingsForm, name: str, estimate: float | None) -> Non
     )
 
 
-def start_values(form: SettingsForm, fit: Result | None, style: PlotStyle) -> None:
-    for name in _cells(form, fit, style):
+def start_values(form: SettingsForm, fit: Result | None) -> None:
+    for name in _cells(form, fit):
         _start_and_fix(form, name, _estimate(fit, name))
 
 
-def bounds(form: SettingsForm, fit: Result | None, style: PlotStyle) -> None:
-    for name in _cells(form, fit, style):
+def bounds(form: SettingsForm, fit: Result | None) -> None:
+    for name in _cells(form, fit):
         for side, words in _BOUNDS.items():
             label = f"{wording.parameter_label(name)}: {words.lower()}"
             form.text(f"{side}.{name}", label, placeholder=words, **_BARE)

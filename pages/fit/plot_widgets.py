@@ -39,6 +39,11 @@ def plot_style() -> PlotStyle:
     )
 
 
+def part_color(part: str) -> str:
+    """The colour of a kind of cell in the plots, even while another field cannot be used."""
+    return PlotStyle(colors={name: plot_form()[name] for name in COLORS}).color(part)
+
+
 def plot_controls() -> None:
     form = plot_form()
     with st.grid(6, min_column_width=110, gap="xsmall"):
