@@ -1,160 +1,77 @@
-"""The .fiberld file: a zip of one JSON document and a few flat arrays."""
+"""The .fiberld file: a whole study, as a zip of one JSON document and a few flat arrays."""
 
 import io
 import json
 import zipfile
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict, replace
-from typing import Any
 
 import numpy as np
 
-from fiberld_core.errors import DataError, one_of, whole_number
-from fiberld_core.estimation.settings import Settings
+from fiberld_core.errors import DataError, whole_number
 from fiberld_core.one_core.analysis import Analysis
-from fiberld_core.one_core.screening import screen, screened_with
 from fiberld_core.reading import limits
-from fiberld_core.reading.account import Reason
-from fiberld_core.reading.cores import Core
-from fiberld_core.reading.options import ReadOptions
-from fiberld_core.saving.migrations import VERSION, migrated
-from fiberld_core.saving.records import Record, restored, restored_note, result_record
-from fiberld_core.saving.selection_records import restored_selection, selection_record
-from fiberld_core.selection.choice import Selection
-from fiberld_core.trial.outcomes import NOT_RUN, Outcome, Trial, Unfitted
-from fiberld_core.version import __version__
-
-Work = Analysis | Trial | Selection
-FORMAT, SUFFIX = "fiberld-analysis", ".fiberld"
-_DOCUMENT = "analysis.json"
-_ARRAYS = {"values": "<f8", "lines": "<i4", "reasons": "u1"}
-_UNREADABLE = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-    *(LookupError, TypeError, ValueError, AttributeError, OverflowError),
+from fiberld_core.saving.migrations import VERSION
+from fiberld_core.saving.records import Record
+from fiberld_core.saving.study_records import (
+    ARRAY_TYPES,
+    DAMAGE,
+    FORMAT,
+    CoreArrays,
+    StudyKind,
+    restored_study,
+    study_document,
 )
+from fiberld_core.study.record import Study
+from fiberld_core.trial.outcomes import Outcome
+
+SUFFIX = ".fiberld"
+_DOCUMENT = "analysis.json"
+_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, *DAMAGE)
 
 
-def _core_record(outcome: Outcome) -> Record:
+def _arrays_of(outcome: Outcome) -> CoreArrays:
     core = outcome.core
-    record = {
-        "name": core.name,
-        "rows": len(core.values),
-        "counted": core.counted,
-        "remarks": core.remarks,
-        "traits": dict(core.traits),
-        "pooled": core.pooled,
-        "problem": core.problem,
-        "doubts": [asdict(doubt) for doubt in core.doubts],
-        "options": dict(core.options),
-        "classes": core.edges
-        and [[None if np.isinf(edge) else edge for edge in side.tolist()] for side in core.edges],
-    }
-    if isinstance(outcome, Unfitted):
-        return record | {"result": None, "status": outcome.status, "reason": outcome.reason}
-    kept = [
-        {
-            "settings": fit.settings.to_dict(),
-            "result": result_record(Analysis(core, outcome.screened, fit)),
-        }
-        for fit in outcome.kept
-    ]
-    return record | {"result": result_record(outcome), "kept": kept}
+    reasons = outcome.screened.reasons if isinstance(outcome, Analysis) else core.reasons
+    return CoreArrays(core.values, core.lines, reasons)
 
 
-def _as_trial(work: Work) -> tuple[str, Trial]:
-    if isinstance(work, Analysis):
-        return "core", Trial(work.fit.settings, (work,))
-    trial = work.trial if isinstance(work, Selection) else work
-    return ("trial", trial) if trial else ("table", Trial(Settings(), ()))
-
-
-def save(work: Work) -> bytes:
-    kind, trial = _as_trial(work)
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "software": __version__,
-        "kind": kind,
-        "settings": trial.settings.to_dict(),
-        "remarks": trial.remarks,
-        "together": trial.together,
-        "selection": selection_record(work) if isinstance(work, Selection) else None,
-        "cores": [_core_record(outcome) for outcome in trial.outcomes],
-    }
-    content = io.BytesIO()
+def save(study: Study, kind: StudyKind | None = None) -> bytes:
+    """The content of a .fiberld file. `kind` can mark a study of one core as a trial."""
+    outcomes, content = study.outcomes(), io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        document = study_document(study, outcomes, kind)
         archive.writestr(_DOCUMENT, json.dumps(document, allow_nan=False))
-        for name, code in _ARRAYS.items():
+        for name, array_type in ARRAY_TYPES.items():
             with archive.open(f"{name}.bin", "w") as stream:
-                for outcome in trial.outcomes:
-                    screened = name == "reasons" and isinstance(outcome, Analysis)
-                    holder = getattr(outcome, "screened" if screened else "core")
-                    stream.write(getattr(holder, name).astype(code).tobytes())
+                for arrays in map(_arrays_of, outcomes):
+                    stream.write(getattr(arrays, name).astype(array_type).tobytes())
     return content.getvalue()
 
 
-def _outcome(record: Record, arrays: dict[str, Any], settings: Settings) -> Outcome:
-    values, lines, reasons = (arrays[name] for name in _ARRAYS)
-    edges = None
-    if record["classes"]:
-        sides = np.array(record["classes"], dtype=float).reshape(2, len(values))
-        edges = sides[0], np.where(np.isnan(sides[1]), np.inf, sides[1])
-    # What the borer ruled out is judged again if the settings change.
-    as_read = np.where(np.isin(reasons, [Reason.NOT_POSITIVE, Reason.TOO_LONG]), 0, reasons)
-    core = Core(
-        name=str(record["name"]),
-        values=values,
-        lines=lines,
-        reasons=as_read,
-        counted=str(record["counted"]),
-        remarks=tuple(map(str, record["remarks"])),
-        traits={name: str(value) for name, value in record["traits"].items()},
-        edges=edges,
-        pooled=whole_number("pooled", record["pooled"]),
-        problem=record["problem"],
-        doubts=tuple(map(restored_note, record["doubts"])),
-        options=ReadOptions(**record["options"]).given(),
+def _saved_arrays(document: Record, archive: zipfile.ZipFile) -> Iterator[CoreArrays]:
+    values, lines, reasons = (
+        np.frombuffer(archive.read(f"{name}.bin"), array_type)
+        for name, array_type in ARRAY_TYPES.items()
     )
-    if record["result"] is None:
-        status = one_of("status", record["status"], ("failed", NOT_RUN))
-        return Unfitted(core, status, str(record["reason"]))
-    analysis = restored(record["result"], core, screened_with(core, reasons), settings)
-    kept = [(own["result"], Settings(**own["settings"])) for own in record["kept"]]
-    fits = (restored(result, core, screen(core, own), own).fit for result, own in kept)
-    return replace(analysis, kept=tuple(fits))
-
-
-def _work(document: Record, archive: zipfile.ZipFile) -> Work:
-    selection = document["selection"]
-    if document["kind"] == "table":
-        return restored_selection(selection, None)
-    settings = Settings(**document["settings"])
-    arrays = {key: np.frombuffer(archive.read(f"{key}.bin"), own) for key, own in _ARRAYS.items()}
-    ends = np.cumsum([0, *(whole_number("rows", record["rows"]) for record in document["cores"])])
-    if any(len(array) != ends[-1] for array in arrays.values()):
+    ends = np.cumsum([0, *(whole_number("rows", core["rows"]) for core in document["cores"])])
+    if {len(values), len(lines), len(reasons)} != {ends[-1]}:
         raise ValueError("the arrays do not match the document")
-    outcomes = tuple(
-        _outcome(record, {name: array[start:stop] for name, array in arrays.items()}, settings)
-        for record, start, stop in zip(document["cores"], ends, ends[1:], strict=False)
-    )
-    first = outcomes[0]
-    if document["kind"] == "trial":
-        remarks = tuple(map(str, document["remarks"]))
-        trial = Trial(settings, outcomes, remarks, bool(document["together"]))
-        return restored_selection(selection, trial) if selection else trial
-    if not isinstance(first, Analysis):
-        raise ValueError("no result")
-    return first
+    for rows in map(slice, ends, ends[1:]):
+        # Copies, so that one small core does not keep the whole study's lines in memory.
+        yield CoreArrays(values[rows], lines[rows].copy(), reasons[rows].copy())
 
 
 def is_saved(content: bytes) -> bool:
+    """Whether this is a .fiberld file, whole or not."""
     with suppress(*_UNREADABLE), zipfile.ZipFile(io.BytesIO(content)) as archive:
         return _DOCUMENT in archive.namelist()
     return False
 
 
-def reopen(content: bytes) -> Work:
+def reopen_with_kind(content: bytes) -> tuple[Study, StudyKind]:
+    """The study in a file of any version, and what it was saved as."""
     version: object = None
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -162,17 +79,26 @@ def reopen(content: bytes) -> Work:
             document = json.loads(archive.read(_DOCUMENT))
             version = document["version"] if document["format"] == FORMAT else None
             if version in range(1, VERSION + 1):
-                return _work(migrated(document), archive)
+                study = restored_study(document, _saved_arrays(document, archive))
+                return study, document["kind"]
     except limits.TooLarge:
         raise
     except _UNREADABLE:
         version = None
     if isinstance(version, int) and version > VERSION:
         raise DataError(
-            f"This analysis was saved by a newer fiberLD, in format {version}; this one reads "
+            f"This study was saved by a newer fiberLD, in format {version}; this one reads "
             f"up to format {VERSION}. Update fiberLD to open it."
         )
     raise DataError(
-        f"This file is damaged, or is not an analysis saved by fiberLD ({SUFFIX}). Use another "
+        f"This file is damaged, or is not a study saved by fiberLD ({SUFFIX}). Use another "
         "copy, or fit the original data again."
     )
+
+
+def reopen(content: bytes) -> Study:
+    """The study in a file of any version, with its fits.
+
+    It gets a new id, so that an old download never replaces a later self-saved copy.
+    """
+    return reopen_with_kind(content)[0]

@@ -11,7 +11,7 @@ from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.screening import screen
 from fiberld_core.reading.cores import Core
 from fiberld_core.saving.files import cause
-from fiberld_core.saving.records import Record, restored, result_record
+from fiberld_core.saving.records import Record, restored, analysis_record
 from fiberld_core.version import __version__
 
 # How a progress file begins. Each line starts with its line break, so that it never runs on from
@@ -62,7 +62,7 @@ class Journal:
             return None
         try:
             with self.path.open("a", encoding="ascii", newline="\n") as file:
-                file.write("\n" + json.dumps([self._key(analysis.core), result_record(analysis)]))
+                file.write("\n" + json.dumps([self._key(analysis.core), analysis_record(analysis)]))
         except OSError as error:
             self._writable = False
             return f"Progress is not being kept in {self.path}: {cause(error)}. The run goes on."

@@ -21,12 +21,16 @@ from fiberld_core.results.goodness import GoodnessOfFit
 from fiberld_core.results.result import Alternative, Internals, Result
 
 Record = dict[str, Any]
+Interval = tuple[float | None, float | None]
 
 
-def result_record(analysis: Analysis) -> Record:
-    record, internals = analysis.fit.to_dict(), analysis.fit.internals
+def result_record(
+    fit: Result, profile: Interval | None = None, bootstrap: Mapping[str, Estimate] | None = None
+) -> Record:
+    """A fit and its further intervals. The settings are recorded apart."""
+    record, internals = fit.to_dict(), fit.internals
     del record["settings"]
-    resampled = analysis.bootstrap or {}
+    resampled = {name: asdict(estimate) for name, estimate in (bootstrap or {}).items()}
     return record | {
         "theta": internals.theta.tolist(),
         "covariance": np.nan_to_num(internals.covariance.matrix).tolist(),
@@ -36,9 +40,13 @@ def result_record(analysis: Analysis) -> Record:
         "evaluations": internals.evaluations,
         "seconds": internals.seconds,
         "strays": internals.strays,
-        "profile": analysis.profile,
-        "bootstrap": {name: asdict(own) for name, own in resampled.items()} or None,
+        "profile": profile,
+        "bootstrap": resampled or None,
     }
+
+
+def analysis_record(analysis: Analysis) -> Record:
+    return result_record(analysis.fit, analysis.profile, analysis.bootstrap)
 
 
 def _optional(value: object) -> float | None:
@@ -54,7 +62,7 @@ def restored_estimate(record: Mapping[str, Any]) -> Estimate:
 
 
 def _estimates(record: Mapping[str, Any], names: list[str]) -> dict[str, Estimate]:
-    return {one_of("A name", key, names): restored_estimate(own) for key, own in record.items()}
+    return {one_of("A name", key, names): restored_estimate(item) for key, item in record.items()}
 
 
 def restored_note(item: Mapping[str, Any]) -> Note:
@@ -75,6 +83,7 @@ def _alternative(item: Mapping[str, Any], settings: Settings) -> Alternative:
 
 
 def restored(record: Record, core: Core, screened: Screened, settings: Settings) -> Analysis:
+    """The analysis that `result_record` describes. It raises if the record is damaged."""
     names, statistics = list(settings.population.names), list(STATISTICS)
     theta, matrix, flat, trace = (
         np.array(record[key], dtype=float).reshape(shape)
@@ -96,7 +105,7 @@ def restored(record: Record, core: Core, screened: Screened, settings: Settings)
         loglik=-math.inf if loglik is None else loglik,
         params=params,
         tree=tree,
-        raw=RawFigures(**{key: math.nan if own is None else own for key, own in raw.items()}),
+        raw=RawFigures(**{key: math.nan if value is None else value for key, value in raw.items()}),
         goodness=record["goodness"] and GoodnessOfFit(**record["goodness"]),
         notes=tuple(map(restored_note, record["notes"])),
         internals=Internals(
@@ -109,7 +118,7 @@ def restored(record: Record, core: Core, screened: Screened, settings: Settings)
             finite_number("seconds", record["seconds"]),
             tuple(whole_number("A stray", place) for place in record["strays"]),
         ),
-        alternatives=tuple(_alternative(own, settings) for own in record["alternatives"]),
+        alternatives=tuple(_alternative(item, settings) for item in record["alternatives"]),
     )
     ends, resampled = record["profile"], record["bootstrap"]
     profile = ends and (_optional(ends[0]), _optional(ends[1]))
