@@ -33,7 +33,7 @@ def load(file: str | PathLike[str]) -> "Fit | DataFrame":
     --------
     >>> import subprocess, sys
     >>> import fiberld_core as fl
-    >>> command = "fit CORE --save core.fiberld"
+    >>> command = "fit sample_data/spruce_ofa.csv --save core.fiberld"
     >>> _ = subprocess.run([sys.executable, "-m", "fiberld_core", *command.split()], check=True)
     >>> fl.load("core.fiberld").status
     'ok'

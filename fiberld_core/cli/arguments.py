@@ -47,6 +47,8 @@ def parser() -> argparse.ArgumentParser:
     batch = commands.add_parser("batch", help="fit a whole trial", allow_abbrev=False)
     batch.add_argument("paths", type=Path, nargs="+", metavar="FILE_OR_FOLDER")
     batch.add_argument("--traits", type=Path, metavar="FILE", help="family, site, ... by core")
+    batch.add_argument("--traits-sheet", metavar="SHEET", help="a sheet of that workbook, or all")
+    batch.add_argument("--join", metavar="COLUMN", help="its column that names the cores")
     batch.add_argument("--together", action="store_true", help="let the cores borrow shape")
     batch.add_argument("--jobs", type=int, metavar="N", help="workers (one a processor)")
     _add_common_options(batch, needs_table=True)

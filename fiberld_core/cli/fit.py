@@ -13,6 +13,7 @@ from fiberld_core.one_core.analysis import analyse
 from fiberld_core.one_core.printing import summary
 from fiberld_core.reading.reader import read
 from fiberld_core.reading.source import Source
+from fiberld_core.study.record import Study
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -24,4 +25,7 @@ def run(arguments: argparse.Namespace) -> None:
     print(analysis.screened.account, end="\n\n", file=sys.stderr if arguments.json else sys.stdout)
     fit = analysis.fit
     print(json.dumps(fit.to_dict(), allow_nan=False, indent=1) if arguments.json else summary(fit))
-    write_outputs(arguments, analysis)
+    core = analysis.core
+    study = Study(name=core.name, cores=(core,), settings=settings)
+    study.keep(analysis)
+    write_outputs(arguments, study, analysis)

@@ -11,7 +11,7 @@ from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.screening import screen
 from fiberld_core.reading.cores import Core
 from fiberld_core.saving.files import cause
-from fiberld_core.saving.records import Record, restored, analysis_record
+from fiberld_core.saving.records import Record, analysis_record, restored
 from fiberld_core.version import __version__
 
 # How a progress file begins. Each line starts with its line break, so that it never runs on from

@@ -43,7 +43,7 @@ def _from_version_2(document: Document) -> None:
         "truth": None,
     }
     for core in document["cores"]:
-        core.setdefault("kept", [])
+        core.setdefault("kept", [])  # a core without a fit had none
 
 
 _STEPS: list[Callable[[Document], None]] = [_from_version_1, _from_version_2]

@@ -114,13 +114,17 @@ def read_study(database: sqlite3.Connection) -> Study:
         raise DataError("This study was saved by a newer fiberLD. Update fiberLD to open it.")
     screened_reasons = []
     for core in document["cores"]:
-        record, reasons = _row(database, "results", core["result"]) if core["result"] else (b"", b"")
+        record, reasons = (
+            _row(database, "results", core["result"]) if core["result"] else (b"", b"")
+        )
         core["result"] = json.loads(zlib.decompress(record)) if record else None
         screened_reasons.append(reasons)
 
     def arrays() -> Iterator[CoreArrays]:
         for digest, screened in zip(document["lengths"], screened_reasons, strict=True):
             values, lines, as_read = _row(database, "lengths", digest)
-            yield CoreArrays(*map(_unpacked_array, (values, lines, screened or as_read), ARRAY_TYPES))
+            yield CoreArrays(
+                *map(_unpacked_array, (values, lines, screened or as_read), ARRAY_TYPES)
+            )
 
     return restored_study(document, arrays())
