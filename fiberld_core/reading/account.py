@@ -22,6 +22,7 @@ class Reason(IntEnum):
     OTHER_KIND = 8
     SKIPPED = 9
     UNWEIGHABLE = 10
+    BELOW_LIMIT = 11
 
 
 _WORDING = {
@@ -35,6 +36,7 @@ _WORDING = {
     Reason.OTHER_KIND: "another kind of cell or measure",
     Reason.SKIPPED: "marked as no data",
     Reason.UNWEIGHABLE: "a weighted class from zero, whose number of cells cannot be told",
+    Reason.BELOW_LIMIT: "under the instrument's detection limit",
 }
 
 

@@ -13,10 +13,11 @@ def plain_name(name: str) -> str:
 
 
 def look_alikes(names: Iterable[str]) -> list[list[str]]:
-    """Groups of names that differ only in case, spaces, a final stop or the letters' width."""
+    """Groups of names that differ only in case, spaces, leading zeros or a final stop."""
     groups = defaultdict(list)
     for name in sorted(set(names) - {""}):
         folded = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;")
+        folded = re.sub(r"(?<![\d.,])0+(?=\d)", "", folded)
         # A space between digits counts: 1 12 is not 11 2.
         groups[re.sub(r"(?<!\d) | (?!\d)", "", folded)].append(name)
     return [group for group in groups.values() if len(group) > 1]

@@ -17,9 +17,8 @@ from fiberld_core.reading.options import CHOICES, UNITS_PER_MM
 _GAP = "[ \u00a0\u202f\u2009'’]"
 _UNITS = {"mm": "mm$", "µm": "[µμu]m$", "cm": "cm$", "pixels": "px$"}
 _UNIT = rf"\s*({'|'.join(_UNITS.values())})"
-_NUMBER = re.compile(
-    rf"'?[-+−]?(\d+({_GAP}\d{{3}}|[.,]\d{{3}})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?({_UNIT})?"
-)
+_WHOLE = rf"(\d{{1,3}}({_GAP}\d{{3}})+|\d+([.,]\d{{3}})*)"
+_NUMBER = re.compile(rf"'?[-+−]?({_WHOLE}([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?({_UNIT})?")
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 

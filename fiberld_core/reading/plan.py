@@ -6,10 +6,13 @@ from enum import Enum
 
 from fiberld_core.arrays import Array, Indices
 from fiberld_core.notes import Note
+from fiberld_core.reading.account import Reason
 from fiberld_core.reading.table import Table
 
 
 class Role(Enum):
+    """What a row or a column is taken for, in the words that the sheet's view shows."""
+
     LENGTH = "lengths"
     CLASS = "length classes"
     COUNT = "counts"
@@ -25,7 +28,7 @@ class Role(Enum):
 
 @dataclass(frozen=True)
 class Unit:
-    """`might_be` is what else the lengths could be in, where the unit is a guess."""
+    """The unit of the lengths. `might_be` is what else they could be in, if it is a guess."""
 
     name: str
     per_mm: float
@@ -47,11 +50,11 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class TablePlan:
-    """`numbers` and `reasons` have a row for each of `columns`, which hold lengths or counts."""
+    """How one table is read. `numbers` and `reasons` have a row for each of `columns`."""
 
     table: Table
     layout: str
-    columns: list[int]
+    columns: list[int]  # of lengths or counts
     roles: Mapping[int, Role]  # of columns
     numbers: Array
     reasons: Indices
@@ -60,13 +63,24 @@ class TablePlan:
     why: str
     remarks: tuple[str, ...] = ()
     doubts: tuple[Note, ...] = ()
-    named: bool = True  # whether the parts are cores, and not merely the columns of one list
     sheet: str = ""  # where several are read
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`remarks` say which sheets and tables were set aside, and why."""
+    """The tables of a file that are read, and those that are not, with `remarks` on why."""
 
     tables: list[TablePlan]
     remarks: tuple[str, ...] = ()
+    unread_tables: list[Table] = field(default_factory=list)
+    unread_sheets: list[Table] = field(default_factory=list)
+
+    def lengths(self) -> list[Array]:
+        """Each core's lengths in mm. Length classes give none."""
+        return [
+            plan.numbers.ravel()[part.places][plan.reasons.ravel()[part.places] == Reason.USED]
+            / plan.unit.per_mm
+            for plan in self.tables
+            if plan.layout != "classes"
+            for part in plan.parts
+        ]

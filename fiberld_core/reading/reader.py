@@ -9,11 +9,11 @@ from fiberld_core.errors import Question
 from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason, line_ranges
 from fiberld_core.reading.cores import Core
-from fiberld_core.reading.detection.sheets import propose
 from fiberld_core.reading.names import plain_name, quoted
 from fiberld_core.reading.notes import note
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.plan import Part, Plan, Role, TablePlan
+from fiberld_core.reading.second_opinion import checked_plan
 from fiberld_core.reading.source import Source
 
 _UNLIKE = 2.5
@@ -137,8 +137,6 @@ def _pooled(whole: Core, cores: list[Core], plan: Plan) -> Core:
     remark += f", of which {empty:,} are empty" if empty else ""
     remark += f"; {quoted(names)} name{'s' * (len(names) == 1)} them" if names else ""
     whole = replace(whole, remarks=(*whole.remarks, f"{remark}."), traits={})
-    if not first.named and len(plan.tables) == 1:
-        return whole
     sizes = sorted((np.quantile(own, 0.75), name) for name, own in lengths.items() if len(own) > 4)
     if len(sizes) in range(2, 6) and sizes[-1][0] > _UNLIKE * sizes[0][0] > 0:
         (low, short), (high, long) = sizes[0], sizes[-1]
@@ -163,7 +161,7 @@ def carry_out(source: Source, plan: Plan) -> Reading:
 def read(source: Source, options: ReadOptions, many: bool = False) -> Reading:
     """With `many`, the file is expected to hold several cores."""
     with limits.within_memory():
-        found = carry_out(source, propose(source, options, many))
+        found = carry_out(source, checked_plan(source, options, many))
     if not (given := options.given()):
         return found
     whole = found.whole and replace(found.whole, options=given)

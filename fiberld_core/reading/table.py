@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,7 @@ import pyarrow as pa
 from fiberld_core.arrays import Array, Indices
 from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
+from fiberld_core.reading.evidence import ENOUGH, FEW, is_sorted, size
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.names import plain_name
 from fiberld_core.reading.numbers import rough_value
@@ -20,12 +21,15 @@ NO_NUMBERS = (
     "No column of numbers was found. Check that the file holds lengths, and that a spreadsheet "
     "has not turned them into dates."
 )
-_GLANCE = 400
+# So many rows tell what a column is. From a table of many columns, a tenth as many are taken.
+GLANCE_ROWS, MANY_COLUMNS = 400, 100
+# Whole numbers are lengths only in µm, pixels or divisions, and then lie between these.
+_LEAST_WHOLE_LENGTH, _GREATEST_LENGTH = 20, 20_000
 
 
 @dataclass(frozen=True)
 class Glance:
-    """What a sample of a column's cells looks like."""
+    """What the first and the last cells of a column look like."""
 
     filled: int
     by_row: Array  # NaN where a row has no number
@@ -36,23 +40,62 @@ class Glance:
 
     @property
     def is_numeric(self) -> bool:
-        return len(self.numbers) > 0.5 * self.filled
+        return 2 * len(self.numbers) > self.filled
 
     @property
     def is_whole(self) -> bool:
         return self.is_numeric and bool((self.numbers % 1 == 0).all())
 
     @cached_property
+    def size(self) -> float:
+        return size(self.numbers)
+
+    @cached_property
     def counts_rows(self) -> bool:
-        """Whole numbers that keep rising, or that rise by one until the next core begins."""
-        steps = np.diff(self.numbers)
+        """Whole numbers that rise by one until the next core begins, or that number the rows.
+
+        Sorted lengths in µm rise too, but begin far from zero, and take longer steps.
+        """
+        values, steps = self.numbers, np.diff(self.numbers)
         if not self.is_whole or not len(steps):
             return False
-        return bool((steps > 0).mean() > 0.97 or (steps == 1).mean() > 0.7)
+        is_dense = np.median(steps) < FEW or values[0] < _LEAST_WHOLE_LENGTH
+        rises = (steps > 0).all() and is_dense and len(values) >= FEW
+        # Lengths that lay as close together as shuffled row numbers do would repeat.
+        is_shuffled = len(set(values)) == len(values) > max(ENOUGH, 5 * np.sqrt(np.ptp(values)))
+        return bool(3 * (steps == 1).sum() > 2 * len(steps) or rises or is_shuffled)
+
+    @cached_property
+    def is_label(self) -> bool:
+        """Numbers that stay the same for many rows, or that stand once over many, if merged."""
+        values = self.numbers
+        if len(values) < 2:
+            return False
+        is_merged = np.diff(np.flatnonzero(np.isfinite(self.by_row))).min() >= FEW
+        stays = 3 * (np.diff(values) == 0).sum() > 2 * len(values)
+        are_sorted_lengths = not self.is_whole and len(set(values)) > ENOUGH and is_sorted(values)
+        return bool(is_merged or (stays and not are_sorted_lengths))
+
+    @cached_property
+    def is_measure(self) -> bool:
+        """Whether the numbers vary from row to row, as something measured on each cell does."""
+        values = self.numbers
+        if not self.is_numeric or self.counts_rows or self.is_label:
+            return False
+        least = _LEAST_WHOLE_LENGTH if self.is_whole else 0
+        varies = values.std() > 0.02 * abs(values.mean())
+        return len(values) < ENOUGH or bool(varies and least < np.median(values) < _GREATEST_LENGTH)
+
+
+def glance_at(cells: Sequence[str]) -> Glance:
+    filled = sum(cell.lower() not in vocabulary.MISSING for cell in cells)
+    return Glance(filled, np.array([rough_value(cell) for cell in cells]))
 
 
 @dataclass(frozen=True)
 class Table:
+    """Where a table lies in its grid, and what its columns are called."""
+
     grid: Grid
     rows: Indices  # of the grid: everything under the header, up to the last row with content
     headings: list[str]  # as written; empty where there is none
@@ -66,9 +109,7 @@ class Table:
         """A distinct name for each column."""
         repeats = Counter(self.headings)
         return [
-            name
-            if name and repeats[name] == 1
-            else f"{name} (column {place})"
+            (name if repeats[name] == 1 else f"{name} (column {place})")
             if name
             else f"Column {place}"
             for place, name in enumerate(self.headings, 1)
@@ -83,14 +124,19 @@ class Table:
 
     @cached_property
     def glances(self) -> list[Glance]:
-        size = _GLANCE if len(self.headings) < 100 else _GLANCE // 10
-        rows = np.union1d(self.rows[:size], self.rows[-size // 10 :])
-        glances = []
-        for index in range(len(self.headings)):
-            cells = self.grid.column(index, rows).to_pylist()
-            filled = sum(cell.lower() not in vocabulary.MISSING for cell in cells)
-            glances.append(Glance(filled, np.array([rough_value(cell) for cell in cells])))
-        return glances
+        count = GLANCE_ROWS if len(self.headings) < MANY_COLUMNS else GLANCE_ROWS // 10
+        rows = np.union1d(self.rows[:count], self.rows[-count // 10 :])
+        return [glance_at(self.grid.column(i, rows).to_pylist()) for i in range(len(self.headings))]
+
+    def matrix(self, columns: Iterable[int]) -> Array:
+        """The numbers that the glances hold of these columns."""
+        return np.column_stack([self.glances[index].by_row for index in columns])
+
+    def unit_of(self, index: int) -> str | None:
+        """The unit in a column's heading, or in the cell beside its first value."""
+        beside = "".join(self.grid.row(self.rows[0])[index + 1 : index + 2])
+        written = f"{self.headings[index]} {beside if vocabulary.is_unit(beside) else ''}"
+        return vocabulary.unit_in(written)
 
     def find(self, wanted: str, option: str) -> int:
         """A column by its name or its 1-based number."""
@@ -106,9 +152,9 @@ class Table:
         raise Question(f"There is no column “{wanted}”. Choose one.", option, self.names)
 
     def find_all(self, wanted: Iterable[str] | None, option: str) -> list[int]:
-        """An entry may also list several columns, with commas between them."""
+        """Columns as `find` gives them. An entry may list several, with commas between them."""
         found = []
         for entry in wanted or ():
-            several = "," in entry and plain_name(entry) not in self.names
-            found += [self.find(own, option) for own in (entry.split(",") if several else [entry])]
+            names = [entry] if plain_name(entry) in self.names else entry.split(",")
+            found += [self.find(name, option) for name in names]
         return list(dict.fromkeys(found))

@@ -33,7 +33,7 @@ def test_every_row_is_accounted_for():
 def with_dates(date, dated, header, row):
     """Of every four lengths, the last `dated` have been turned into a date."""
     cells = [date if place % 4 >= 4 - dated else x for place, x in enumerate(LENGTHS)]
-    rows = map(row.format, range(1, len(cells) + 1), cells, LENGTHS[::-1])
+    rows = map(row.format, range(1, len(cells) + 1), cells, (LENGTHS[::-1] + 20).round(1))
     return "\n".join([header, *rows]), [cell for cell in cells if cell != date]
 
 

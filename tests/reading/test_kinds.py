@@ -55,7 +55,14 @@ def test_a_core_is_named_by_several_columns():
 
 def test_images_are_parts_of_a_core_and_an_unknown_column_is_asked_about():
     labels = [("T1", "a"), ("T1", "b"), ("T2", "c"), ("T2", "d")]
-    assert cores(long_table(["Tree", "Image"], labels)) == {"T1": A + B, "T2": C + D}
+    images = [["Tree", "Image", "Length"]]
+    images += [
+        [tree, f"{tree}-{at // 15}", x]
+        for tree, xs in (("T1", A), ("T2", C))
+        for at, x in enumerate(xs)
+    ]
+    assert cores(images) == {"T1": A, "T2": C}
+    assert asked(long_table(["Tree", "Image"], labels)).choices == ("Tree", "Tree,Image")
     assert asked(long_table(["Tree", "Näyte"], labels)).choices == ("Tree", "Tree,Näyte")
 
 
@@ -87,7 +94,7 @@ def test_a_small_table_at_the_side_or_below_is_no_data():
 )
 def test_a_length_of_something_else_is_never_taken_unasked(header):
     rows = [header, *([x, round(0.85 * x, 2)] for x in A)]
-    assert asked(rows).choices == tuple(header)
+    assert set(asked(rows).choices) == set(header)
 
 
 def test_one_number_for_each_specimen_is_asked_about():

@@ -9,6 +9,10 @@ import pandas as pd
 import pytest
 
 from fiberld_core.cli.main import main
+from fiberld_core.errors import Question
+from fiberld_core.reading.options import ReadOptions
+from fiberld_core.reading.reader import read
+from fiberld_core.reading.source import Source
 
 # A person could not tell either, or the file must be refused; with the option that answers.
 ASKED = {25: "--column", 26: "--column", 27: "--column", 28: "--column", 46: "--column"}
@@ -43,3 +47,44 @@ def test_case(number, shared, tmp_path, capsys):
     means = [means[0], means[-1]] if len(means) == 12 else means
     tolerance = 0.015 if number == 38 else 0.0016
     assert means == pytest.approx(MEANS.get(number, stated), abs=tolerance)
+
+
+def more_cases(shared):
+    with shared("more_spreadsheets/cases.tsv").open(encoding="utf-8") as file:
+        return {row[0][:3]: row[:3] for row in csv.reader(file, delimiter="\t")}
+
+
+# The cases that cases.tsv lets the reader ask about, with the answer that a user would give.
+ANSWERS = {
+    "f23": ("keep", "Cut=no"),
+    "p21": ("keep", "Length>300"),
+    "p07": ("column", "AreaShape_MajorAxisLength"),
+    "p06": ("column", "Location_Center_X"),
+}
+MORE = "f05 f07 f08 f09 f14 f20 f23 p01 p02 p06 p07 p10 p13 p16 p17 p20 p21 p23 p24 p25 p26 p28 p29"
+
+
+@pytest.mark.parametrize("many", [False, True], ids=["command", "dashboard"])
+@pytest.mark.parametrize("case", [*MORE.split(), "q03", "q04", "q13", "q14"])
+def test_further_case(case, many, shared):
+    name, command, right = more_cases(shared)[case]
+    source, options = Source.at(shared(f"more_spreadsheets/{name}")), ReadOptions()
+    many |= " batch " in command
+    if case in ANSWERS:
+        with pytest.raises(Question) as asked:
+            read(source, options, many)
+        option, choice = ANSWERS[case]
+        assert (asked.value.option, choice in asked.value.choices) == (option, True)
+        options = options.with_choice(option, choice)
+    found = read(source, options, many)
+    cores = found.cores if many else [found.whole]
+    stated = re.findall(r"(?:^|; )(.*?) ?n=(\d+) (\d\.\d{3})", right)
+    if case == "p29":
+        assert [(core.name, core.count) for core in cores] == [
+            (str(year), 30) for year in range(2005, 2025, 5)
+        ]
+    elif stated:
+        assert len(cores) == len(stated)
+        for core, (name, count, mean) in zip(cores, stated, strict=True):
+            assert (name in core.name, core.count) == (True, int(count))
+            assert core.readable_lengths().mean() == pytest.approx(float(mean), abs=6e-4)

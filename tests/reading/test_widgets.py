@@ -23,7 +23,7 @@ def page(text):
 
 
 def started(header, row):
-    text = "\n".join([header, *(row(1.5 + 7 * number % 20 / 20) for number in range(20))])
+    text = "\n".join([header, *(row(1.5 + (7 * number % 20) ** 2 / 400) for number in range(20))])
     return AppTest.from_function(page, args=(text,), default_timeout=60).run()
 
 
@@ -31,7 +31,7 @@ def test_a_question_shows_the_sheet_and_what_each_answer_gives():
     app = started("Contour length,Projected length", lambda x: f"{x:.2f},{0.8 * x:.2f}")
     shown = " ".join(element.proto.body for element in app.get("html"))
     assert "Projected length</td>" in shown
-    assert "1 core of 20 cells, mean 1.58 mm" in shown
+    assert "1 core of 20 cells, mean 1.45 mm" in shown
     app.button[1].click().run()
     assert app.session_state["options"].given() == {"column": "Projected length"}
     assert not app.button

@@ -6,19 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow.compute as pc
 
-from fiberld_core.arrays import Indices, Mask
+from fiberld_core.arrays import Indices
 from fiberld_core.reading import vocabulary
+from fiberld_core.reading.evidence import FEW
 from fiberld_core.reading.grid import as_mask
 from fiberld_core.reading.names import plain_name
 from fiberld_core.reading.numbers import is_number, is_text
 from fiberld_core.reading.table import Table
 
-_FEWEST_ROWS = 5
+# More rows of text than this are a damaged column, and not titles.
 _MOST_BREAKS = 50_000
 
 
 @dataclass(frozen=True)
 class _Start:
+    """The rows of the grid with which a further table begins."""
+
     titles: list[int]
     header: int | None
 
@@ -27,22 +30,22 @@ class _Start:
         return self.titles + ([] if self.header is None else [self.header])
 
 
-def _holds_data(table: Table, column: int) -> Mask:
-    rest = pc.utf8_trim(cells := table.column(column), "0123456789.,-+eEmµμu ")
-    return as_mask(pc.and_(pc.equal(rest, ""), pc.not_equal(cells, "")))
-
-
 def _is_words(cell: str) -> bool:
-    """Text that is no spoilt value."""
-    spoilt = vocabulary.is_error_value(cell) or re.fullmatch(vocabulary.SPACED_DATE, cell)
-    return is_text(cell) and not spoilt and bool(re.search(r"[^\W\d]", cell))
+    """Whether a cell holds text that is no spoilt value."""
+    is_spoilt = vocabulary.is_error_value(cell) or re.fullmatch(vocabulary.SPACED_DATE, cell)
+    return is_text(cell) and not is_spoilt and bool(re.match(r"[^<>≤≥]*?[^\W\d]", cell))
+
+
+def is_words_only(row: list[str]) -> bool:
+    """Whether a row holds words and no number, as a title does."""
+    return any(map(_is_words, row)) and not any(map(is_number, row))
 
 
 def _look_alike(row: list[str], other: list[str]) -> bool:
-    """Such as Tree 1 and Tree 2, or A1 and B2."""
-    one, two = " ".join(row).strip(), " ".join(other).strip()
-    stems = {re.sub(r"\d+|\b\w$", "", own) for own in (one, two)}
-    shapes = {re.sub(r"\d+", "9", re.sub(r"[^\W\d]", "a", own)) for own in (one, two)}
+    """Whether two rows are of one series, such as Tree 1 and Tree 2, or A1 and B2."""
+    texts = one, two = " ".join(row).strip(), " ".join(other).strip()
+    stems = {re.sub(r"\d+|\b\w$", "", text) for text in texts}
+    shapes = {re.sub(r"\d+", "9", re.sub(r"[^\W\d]", "a", text)) for text in texts}
     same_start = " " in one and one.split()[0] == two.partition(" ")[0]
     return len(stems) == 1 or same_start or (len(shapes) == 1 and "9" in shapes.pop())
 
@@ -50,122 +53,138 @@ def _look_alike(row: list[str], other: list[str]) -> bool:
 def _titles_above(table: Table, header: int) -> list[int]:
     """As many as the first table has, at most; none is a row of data or a summary."""
     grid, titles = table.grid, list[int]()
-    first = grid.some_rows(table.above[-6:])
+    models = grid.some_rows(table.above[-6:])
     for place in range(header - 1, max(header - 9, int(table.rows[0])), -1):
         row = grid.row(place)
         if not row and not titles:
             continue
-        if len(titles) == len(first) or not row or row[0].lower() in vocabulary.SUMMARIES:
+        if len(titles) == len(models) or not row:
             break
-        is_words = any(map(_is_words, row)) and not any(map(is_number, row))
-        follows_gap = not grid.widths[place - 1] and not titles
-        if not (is_words or follows_gap or any(_look_alike(row, own) for own in first if row[0])):
+        follows_gap = not grid.widths[place - 1] and grid.widths[place + 1] and not titles
+        if not (
+            is_words_only(row) or follows_gap or any(_look_alike(row, m) for m in models if row[0])
+        ):
             break
         titles.insert(0, place)
     return titles
 
 
-def _starts(table: Table, numeric: list[int]) -> list[_Start]:
-    grid, first = table.grid, int(table.rows[0])
-    main = next((i for i in numeric if vocabulary.is_length(table.headings[i])), numeric[-1])
-    data = _holds_data(table, main)
-    breaks = np.flatnonzero(~data & (grid.widths[table.rows] > 0))
-    header = [] if table.header is None else grid.row(table.header)
-    models = [*grid.some_rows(table.above[-3:]), *([header] if header else [])]
-    if len(breaks) > _MOST_BREAKS or not data.any():
+def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> list[_Start]:
+    """`main` is a column that holds a number in each row of data."""
+    grid, first, cells = table.grid, int(table.rows[0]), table.column(main)
+    is_data = as_mask(pc.equal(pc.utf8_trim(cells, "0123456789.,-+eEmµμu "), ""))
+    is_data &= as_mask(pc.not_equal(pc.utf8_trim(cells, "eEmµμu"), ""))
+    breaks = np.flatnonzero(~is_data & (grid.widths[table.rows] > 0))
+    if len(breaks) > _MOST_BREAKS or not is_data.any():
         return []
-    starts: list[_Start] = []
+    header = [] if table.header is None else grid.row(table.header)
+    models = [
+        *grid.some_rows(table.above[-3:]),
+        *filter(None, [header, [] if is_data[0] else grid.row(first)]),
+    ]
+    # If a title stands under the header, so does each row that leaves the same cells empty.
+    titled = not is_data[0] and len(grid.row(first)) <= main
+    starts, first_data = list[_Start](), is_data.argmax()
     for at, row in zip(breaks.tolist(), grid.some_rows(table.rows[breaks]), strict=True):
-        place, cells = first + at, [row[i] for i in numeric if i < len(row)]
-        if not any(map(_is_words, row)) or not data[:at].any() or place == table.rows[-1]:
+        place, values = first + at, [row[index] for index in numeric if index < len(row)]
+        if at < first_data or place == table.rows[-1] or not (titled or any(map(_is_words, row))):
             continue
-        after_gap, words = not grid.widths[place - 1], sum(map(_is_words, cells))
+        after_gap, words = not grid.widths[place - 1], sum(map(_is_words, values))
         is_header = not any(map(is_number, row)) and (
-            any(vocabulary.is_length(own) and len(own) > 2 for own in cells)
+            any(vocabulary.is_length(cell) and len(cell) > 2 for cell in values)
             or (words > 1 and (after_gap or _look_alike(row, header)))
         )
         if row == header or (is_header and any(map(is_number, grid.row(place + 1)))):
             starts.append(_Start(_titles_above(table, place), place))
-        elif data[at + 1 : at + _FEWEST_ROWS + 2].sum() >= _FEWEST_ROWS and (
-            sum(map(bool, row)) <= 2
-            and not any(map(is_number, cells))
-            and not any(own.lower() in vocabulary.SUMMARIES for own in row)
-            and grid.row(place + 1) != header
-            and (any(_look_alike(row, own) for own in models) or (after_gap and models))
-        ):
-            starts.append(_Start([place], None))
+        elif is_data[at + 1 : at + FEW + 2].sum() >= FEW and grid.row(place + 1) != header:
+            like_first = titled and list(map(bool, row)) == list(map(bool, grid.row(first)))
+            is_text_row = sum(map(bool, row)) <= 2 and not any(map(is_number, values))
+            is_title = (
+                every_text or (after_gap and models) or any(_look_alike(row, m) for m in models)
+            )
+            if like_first or (is_text_row and is_title):
+                starts.append(_Start([place], None))
     taken = {row for start in starts if start.header is not None for row in start.titles}
     return [start for start in starts if start.header is not None or start.titles[0] not in taken]
 
 
-def _title_cells(table: Table) -> list[str]:
-    """From the header upwards. Of `Sample, 101` or `Sample: 101`, the value alone."""
-    rows = table.grid.some_rows(table.above[::-1][:6])
-    texts = (": ".join(filter(None, row)) if len(row) > 1 else row[0] for row in rows)
-    return [plain_name(text) for text in texts]
-
-
-def _with_titles(tables: list[Table]) -> list[Table]:
-    """The title is the line that tells most of the tables apart."""
-    cells = list(map(_title_cells, tables))
-
-    def merit(depth: int) -> tuple[bool, int, int]:
-        label = cells[0][depth].partition(":")[0]
-        distinct = len({own[depth] for own in cells})
-        return distinct > 1 and vocabulary.core_rank(label) is not None, distinct, depth
-
-    depths = range(min(map(len, cells)))
-    depths_of_names = [
-        d for d in depths if not all(vocabulary.is_part_of_core(own[d]) for own in cells)
+def _titles(tables: list[Table], every_text: bool) -> list[str]:
+    """Each table's title: the line above it that tells most of them apart."""
+    lines = [
+        [
+            plain_name(": ".join(filter(None, row)))
+            for row in table.grid.some_rows(table.above[:-7:-1])
+        ]
+        for table in tables
     ]
-    if not depths_of_names or merit(depth := max(depths_of_names, key=merit))[1] < 2:
-        return tables
-    labels, _, values = zip(*(own[depth].partition(":") for own in cells), strict=True)
-    one_label = len(set(labels)) == 1 and all(values)
-    titles = [own.strip() for own in values] if one_label else [own[depth] for own in cells]
-    firsts = {title.partition(" ")[0] for title in titles}
-    if len(firsts) == 1 and vocabulary.core_rank(firsts.pop()) is not None:
-        rests = [title.partition(" ")[2] for title in titles]
-        titles = titles if any(own.isdecimal() or not own for own in rests) else rests
-    return [replace(table, title=title) for table, title in zip(tables, titles, strict=True)]
+
+    def merit(texts: tuple[str, ...]) -> tuple[bool, int]:
+        names_core = vocabulary.core_rank(texts[0].partition(":")[0]) is not None
+        return names_core, len(set(texts))
+
+    series = [texts for texts in zip(*lines, strict=False) if len(set(texts)) > 1]
+    series = [
+        texts for texts in series if every_text or not all(map(vocabulary.is_part_of_core, texts))
+    ]
+    if not series:
+        # Without titles, a repeated header merely begins a new page of the same table.
+        is_partly_titled = any(lines[1:]) and not all(lines)
+        names = [
+            next(iter(texts), f"Line {t.lines[0]}") for texts, t in zip(lines, tables, strict=True)
+        ]
+        return names if every_text or is_partly_titled else [""] * len(tables)
+    titles = max(reversed(series), key=merit)
+    # Of "Sample: 101", or of "Tree A1", the name alone.
+    labels, _, names = zip(*(title.partition(":") for title in titles), strict=True)
+    titles = names if len(set(labels)) == 1 and all(names) else titles
+    labels, _, names = zip(*(title.strip().partition(" ") for title in titles), strict=True)
+    has_label = len(set(labels)) == 1 and vocabulary.core_rank(labels[0]) is not None
+    has_label &= all(name and not name.isdecimal() for name in names)
+    return [title.strip() for title in (names if has_label else titles)]
 
 
-def _trimmed(table: Table, rows: Indices) -> Indices:
-    filled = np.flatnonzero(table.grid.widths[rows])
-    return rows[filled[0] : filled[-1] + 1] if len(filled) else rows[:0]
+def _trimmed(table: Table, start: int, end: int) -> Indices:
+    filled = start + np.flatnonzero(table.grid.widths[start:end])
+    return np.arange(filled[0], filled[-1] + 1) if len(filled) else filled
 
 
-def stacked_tables(table: Table) -> list[Table]:
+def stacked_tables(table: Table, every_text: bool, is_header_given: bool) -> list[Table]:
+    """The tables that a sheet's one table falls into. With `every_text`, each row of text begins one."""
     numeric = [index for index, glance in enumerate(table.glances) if glance.is_numeric]
-    starts = _starts(table, numeric) if numeric else []
-    if not starts:
+    # The fullest column, as the cores of a wide table end at different rows.
+    main = max(
+        reversed(numeric),
+        key=lambda i: len(table.glances[i].numbers) * (1 - table.glances[i].counts_rows),
+        default=None,
+    )
+    starts = [] if main is None else _starts(table, main, numeric, every_text)
+    if main is None or not starts:
         return [table]
     grid, ends = table.grid, [start.rows[0] for start in starts] + [table.rows[-1] + 1]
-    first = replace(table, rows=_trimmed(table, np.arange(table.rows[0], ends[0])))
+    first = replace(table, rows=_trimmed(table, table.rows[0], ends[0]))
     if starts[0].header is None and table.header is not None:
         header, title = grid.row(table.header), grid.row(starts[0].titles[0])
-        # What passed for the header may be the first title.
-        if sum(map(bool, header)) == sum(map(bool, title)) and not any(
-            map(vocabulary.is_length, header)
+        if not is_number("".join(grid.row(first.rows[0])[main : main + 1])):
+            first = replace(first, above=first.rows[:1], rows=first.rows[1:])
+        elif sum(map(bool, header)) == sum(map(bool, title)) and not (
+            is_header_given or any(map(vocabulary.is_length, header))
         ):
+            # What passed for the header is the first title.
             above, blank = np.append(table.above, table.header), [""] * len(table.headings)
             first = replace(first, above=above, header=None, headings=blank)
-        elif not any(_look_alike(title, own) for own in grid.some_rows(table.above[-3:])):
-            top = grid.row(int(first.rows[0]))
-            if any(map(is_number, top)):
-                return [table]
-            first = replace(first, above=first.rows[:1], rows=first.rows[1:])
+        elif not (
+            every_text or any(_look_alike(title, m) for m in grid.some_rows(table.above[-3:]))
+        ):
+            return [table]
     tables = [first]
     for start, end in zip(starts, ends[1:], strict=True):
-        rows, headings = _trimmed(table, np.arange(start.rows[-1] + 1, end)), first.headings
+        rows, headings = _trimmed(table, start.rows[-1] + 1, end), first.headings
         if start.header is not None and (
             table.header is None or grid.row(start.header) != grid.row(table.header)
         ):
             headings = list(map(plain_name, grid.row(start.header)))
         tables.append(Table(grid, rows, headings, start.header, np.array(start.titles, dtype=int)))
-    tables = [own for own in tables if len(own.rows)]
-    long = [
-        own for own in tables if len(own.rows) >= _FEWEST_ROWS or own.headings == first.headings
-    ]
-    titled = dict(zip(map(id, long), _with_titles(long), strict=True)) if long else {}
-    return [titled.get(id(own), own) for own in tables] or [table]
+    tables = [block for block in tables if len(block.rows)] or [table]
+    long = [block for block in tables if len(block.rows) >= FEW or block.headings == first.headings]
+    titles = dict(zip(map(id, long), _titles(long, every_text), strict=True))
+    return [replace(block, title=titles.get(id(block), "")) for block in tables]

@@ -7,6 +7,7 @@ import numpy as np
 from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.detection.class_edges import edges_in
+from fiberld_core.reading.detection.wide import alike_sets
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.table import Table
 
@@ -18,7 +19,7 @@ class ClassLayout:
 
 
 def _names_rows(table: Table, index: int) -> bool:
-    return bool(table.headings[index]) and vocabulary.is_identifier(table.headings[index])
+    return vocabulary.is_identifier(table.headings[index])
 
 
 def _holds_ranges(table: Table, index: int) -> bool:
@@ -111,7 +112,10 @@ def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout 
         raise Question("Choose the column that gives the classes.", "column", table.names)
     if options.count_column is not None:
         return ClassLayout(edges, [table.find(options.count_column, "count_column")])
-    counts = counts or [i for i in rest if not _names_rows(table, i) or i > edges[-1]]
+    rest = [index for index in rest if not _names_rows(table, index) or index > edges[-1]]
+    # Among cores side by side, one may happen to be called N.
+    are_cores = all(table.glances[i].is_whole for i in rest) and len(alike_sets(table, rest)) == 1
+    counts = rest if are_cores and many else counts or rest
     for flaw in (vocabulary.is_weighted, vocabulary.is_cumulative, vocabulary.is_percent):
         counts = [index for index in counts if not flaw(headings[index])] or counts
     if not counts or (len(counts) > 1 and not many):

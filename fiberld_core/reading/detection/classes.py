@@ -115,7 +115,7 @@ class _Draft:
         marks = table.column(self.layout.edges[0]).take(live)
         if not names and len(marks.unique()) < len(marks):
             labels = naming.label_columns(table, list(self.roles), live)
-            names = naming.name_columns(table, labels, many=True)
+            names = naming.name_columns(table, labels, many=True, may_ask=False)
         if not names:
             return {"": live}
         self.roles |= {own.column: Role.NAME for own in names}

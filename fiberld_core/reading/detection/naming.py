@@ -1,8 +1,7 @@
-"""Which columns name the cores of a long table, and which tell kinds of rows apart."""
+"""Which columns name the cores of a table, and which tell kinds of rows apart."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,146 +10,171 @@ import pyarrow.compute as pc
 from fiberld_core.arrays import Array, Indices, Mask
 from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
-from fiberld_core.reading.names import plain_name, quoted
+from fiberld_core.reading.evidence import ENOUGH, FEW, MOST, SIMILAR
+from fiberld_core.reading.names import look_alikes, plain_name, quoted
 from fiberld_core.reading.options import ALL, ReadOptions
+from fiberld_core.reading.questions import WiderQuestion
 from fiberld_core.reading.table import Table
 
 UNNAMED = "(no name)"
-_LONG_RUN, _MOST_KINDS = 5, 12
-_IMAGE_OR_TIME = re.compile(
-    r"\.(jpe?g|tiff?|png|bmp|czi)\b|^(img|image)|\d:\d\d|^\d{4}-\d\d-", re.I
-)
+MOST_KINDS = 12  # a column with more different values holds names or measures
+_FEWEST_ROWS = 3  # fewer with one name are a slip or a summary
+_IMAGE_OR_TIME = re.compile(r"(?i)\.(jpe?g|tiff?|png|bmp|czi)\b|^(img|image)|\d:\d\d|^\d{4}-\d\d-")
 
 
 @dataclass(frozen=True, eq=False)
 class Labels:
-    """One column's text on the live rows, with merged cells filled down."""
+    """One column's text on some rows, as a code for each row, with merged cells filled down."""
 
     column: int
+    heading: str
     names: list[str]
     codes: Indices
 
     @classmethod
-    def of(cls, table: Table, column: int, live: Indices, merged_below: float = 1 / 3) -> "Labels":
+    def of(cls, table: Table, column: int, rows: Indices, merged_below: float = 1 / 3) -> "Labels":
         """Blanks are merged cells if less than the share `merged_below` is filled."""
-        encoded = pc.dictionary_encode(table.column(column).take(live))
+        encoded = pc.dictionary_encode(table.grid.column(column, table.rows[rows]))
         written = list(map(plain_name, encoded.dictionary.to_pylist()))
+        labels = cls(column, table.headings[column], written, encoded.indices.to_numpy()).renamed(
+            {}
+        )
+        is_named = np.array(list(map(bool, labels.names)), dtype=bool)[labels.codes]
+        if is_named[:1].any() and is_named.mean() < merged_below:
+            last_named = np.maximum.accumulate(np.where(is_named, np.arange(len(rows)), 0))
+            return replace(labels, codes=labels.codes[last_named])
+        return labels
+
+    def renamed(self, new_names: dict[str, str]) -> "Labels":
+        """With some names replaced, and one code for each name."""
+        written = [new_names.get(name, name) for name in self.names]
         places = {name: place for place, name in enumerate(dict.fromkeys(written))}
-        codes = np.array([places[name] for name in written], dtype=int)[encoded.indices.to_numpy()]
-        if "" in places and (named := codes != places[""])[0] and named.mean() < merged_below:
-            codes = codes[np.maximum.accumulate(np.where(named, np.arange(len(codes)), 0))]
-        return cls(column, list(places), codes)
+        codes = np.array([places[name] for name in written], dtype=int)[self.codes]
+        return replace(self, names=list(places), codes=codes)
+
+    def without_slips(self) -> "Labels":
+        """With names such as B2 and b2 all spelled as the first of them is."""
+        groups = [sorted(group, key=self.names.index) for group in look_alikes(self.names)]
+        return self.renamed({name: group[0] for group in groups for name in group})
+
+    @property
+    def rank(self) -> int | None:
+        return vocabulary.core_rank(self.heading)
+
+    @property
+    def changes(self) -> int:
+        return int(np.count_nonzero(np.diff(self.codes)))
+
+    @property
+    def are_fines_or_units(self) -> bool:
+        """Such labels go with very different values, although all their rows count."""
+        names = self.names[:MOST_KINDS]
+        return any(map(vocabulary.is_fines, names)) or all(map(vocabulary.is_unit, names))
 
     @cached_property
     def distinct(self) -> int:
-        return len({self.names[code] for code in np.unique(self.codes)} - {""})
+        return len({self.names[code] for code in np.flatnonzero(np.bincount(self.codes))} - {""})
 
     @cached_property
     def comes_in_runs(self) -> bool:
         starts = np.flatnonzero(np.diff(self.codes, prepend=-1))
         sizes, codes = np.diff(starts, append=len(self.codes)), self.codes[starts]
-        lasting = np.isin(codes, codes[sizes >= _LONG_RUN])
-        lasting &= np.array([name != "" for name in self.names])[codes]
-        return bool(
-            len(np.unique(codes[lasting])) > 1
-            and (sizes[lasting] >= _LONG_RUN).mean() > 0.8
-            and sizes[lasting].sum() > 0.7 * len(self.codes)
-        )
+        lasts = np.isin(codes, codes[sizes >= FEW]) & np.array(list(map(bool, self.names)))[codes]
+        covers = sizes[lasts].sum() > 0.7 * len(self.codes)
+        return bool(len(set(codes[lasts])) > 1 and (sizes[lasts] >= FEW).mean() > MOST and covers)
 
 
 def combined(labels: list[Labels]) -> Indices:
+    """A code for each row, which differs wherever any of the labels does."""
     codes = labels[0].codes
-    for own in labels[1:]:
-        codes = np.unique(codes * len(own.names) + own.codes, return_inverse=True)[1]
+    for other in labels[1:]:
+        codes = np.unique(codes * len(other.names) + other.codes, return_inverse=True)[1]
     return codes
 
 
-def _count(labels: list[Labels]) -> int:
-    return len(np.unique(combined(labels))) if labels else 1
+def _core_count(labels: list[Labels]) -> int:
+    return int((np.bincount(combined(labels)) >= _FEWEST_ROWS).sum())
 
 
-def _runs(labels: Labels) -> int:
-    return int(np.count_nonzero(np.diff(labels.codes))) + 1
-
-
-def label_columns(table: Table, taken: list[int], live: Indices) -> list[Labels]:
-    """The columns that repeat a few texts or whole numbers."""
+def label_columns(table: Table, taken: list[int], rows: Indices) -> list[Labels]:
+    """The columns that repeat a few texts or numbers."""
     found = []
     for index, glance in enumerate(table.glances):
-        if index in taken or not glance.filled or not len(live):
-            continue
-        if glance.is_numeric and vocabulary.core_rank(table.headings[index]) is None:
-            stays = len(glance.numbers) > 1 and (np.diff(glance.numbers) == 0).mean() > 0.6
-            merged = glance.is_whole and glance.filled < len(glance.by_row) / 3
-            named = glance.is_whole or vocabulary.is_place_in_tree(table.headings[index])
-            if not (stays and named) and not merged:
-                continue
-        if 1 < (labels := Labels.of(table, index, live)).distinct <= len(live) / 3:
-            found.append(labels)
+        repeats = glance.is_whole and 3 * len(set(glance.numbers)) <= len(glance.by_row)
+        repeats |= glance.is_whole and vocabulary.core_rank(table.headings[index]) is not None
+        is_possible = not glance.is_numeric or glance.is_label or repeats
+        if index not in taken and glance.filled and is_possible and len(rows):
+            found.append(Labels.of(table, index, rows))
+    return [labels for labels in found if 1 < labels.distinct <= len(rows) / _FEWEST_ROWS]
+
+
+def kinds_question(table: Table, labels: Labels, doubt: str) -> Question:
+    """Offers each kind of row alone, all rows together, and each kind as a core."""
+    column, names = table.names[labels.column], labels.names[:100]
+    message = f"“{column}” marks rows as {quoted([*filter(None, names)])}, {doubt}. "
+    message += "Choose the rows that hold the fibers' lengths, or make a core of each."
+    choices = [*(f"{column}={name}" for name in names), ALL]
+    return WiderQuestion(message, "keep", choices, ("group", column))
+
+
+def group_question(table: Table, names: list[int], other: int, doubt: str) -> Question:
+    """Offers the columns that name the cores, without and with one more."""
+    choices = [",".join(table.names[i] for i in sorted(c)) for c in (names, [*names, other])]
+    message = f"“{table.names[other]}” {doubt} within a core. Say whether it marks different cores."
+    return Question(message, "group", choices)
+
+
+def _is_part_of_core(labels: Labels, has_named_cores: bool) -> bool:
+    """Whether words say that a column changes within a core, as images and times do."""
+    heading, names = labels.heading, filter(None, labels.names[:20])
+    is_part = vocabulary.is_part_of_core(heading) or all(map(_IMAGE_OR_TIME.search, names))
+    is_part |= has_named_cores and vocabulary.is_replicate(heading)
+    return labels.rank is None and (is_part or labels.are_fines_or_units)
+
+
+def _unsorted_names(table: Table, labels: list[Labels], may_ask: bool) -> list[Labels]:
+    """Where no column comes in runs or is headed like a name, the one that names the cores."""
+    texts = [c for c in labels if all(c.names) and not table.glances[c.column].is_numeric]
+    first = [c for c in labels if c.column == 0 and c.distinct * ENOUGH <= len(c.codes)]
+    found = sorted(texts, key=lambda column: column.distinct)[-1:] or first
+    for column in found if may_ask else ():
+        # Cores are of about one size; marks such as yes and no are few, and rarely so.
+        sizes = np.bincount(column.codes)
+        if len(sizes) == 2 or (len(sizes) < FEW and sizes.min() < 0.7 * sizes.max()):
+            raise kinds_question(table, column, "in no order")
     return found
 
 
-def _changes_within_core(table: Table, labels: Labels) -> bool:
-    heading = table.headings[labels.column]
-    if vocabulary.core_rank(heading) is not None:
-        return False
-    return (
-        vocabulary.is_part_of_core(heading)
-        or vocabulary.is_other_measure(heading)
-        or all(_IMAGE_OR_TIME.search(name) for name in labels.names[:20] if name)
-        or all(map(vocabulary.is_unit, labels.names[:20]))
-        or any(map(vocabulary.is_fines, labels.names[:_MOST_KINDS]))
-    )
+def name_columns(table: Table, labels: list[Labels], many: bool, may_ask: bool) -> list[Labels]:
+    """The columns whose combination names a core: above all, those that come in runs."""
+    has_named_cores = any(column.rank is not None for column in labels)
+    labels = [column for column in labels if not _is_part_of_core(column, has_named_cores)]
+    known = [c for c in labels if c.rank is not None or vocabulary.is_trait(c.heading)]
+    runs = [column for column in labels if column.comes_in_runs]
+    # Numbers in no order may only count each core's cells, so they come last.
+    numbers = [c for c in known if c not in runs and table.glances[c.column].is_numeric]
+    chosen = [*dict.fromkeys(runs + [column for column in known if column not in numbers])]
+    if not any(column in runs or column.rank is not None for column in chosen):
+        texts = _unsorted_names(table, labels, may_ask and not chosen) if many else []
+        names = texts or [column for column in numbers if column.rank is not None]
+        chosen = [*dict.fromkeys(chosen + names)] if names else []
+    else:
+        chosen += [column for column in numbers if not table.glances[column.column].counts_rows]
+    # An unknown column that divides a named core may be another core's number, or an image's.
+    limit = max((column.changes for column in chosen if column.rank is not None), default=np.inf)
+    for column in [c for c in chosen if c not in known and c.changes > limit]:
+        if not (many and vocabulary.is_place_in_tree(column.heading)):
+            chosen.remove(column)
+            if many and _core_count([*chosen, column]) > _core_count(chosen):
+                raise group_question(table, [c.column for c in chosen], column.column, "changes")
+    # A column that tells no further cores apart is dropped, the least like a name first.
+    for column in sorted(chosen, key=lambda c: (c.rank is not None, -(c.rank or 0), c.distinct)):
+        rest = [other for other in chosen if other is not column]
+        chosen = rest if rest and _core_count(rest) >= _core_count(chosen) else chosen
+    return sorted(chosen, key=lambda column: column.column)
 
 
-def _splitting(table: Table, first: Labels, others: list[Labels], many: bool) -> Iterator[Labels]:
-    """The columns that divide the rows of one name, where that makes different cores."""
-    rank = vocabulary.core_rank(table.headings[first.column])
-    for other in others:
-        heading = table.headings[other.column]
-        # A few more pairs than names come from a slip or a summary row.
-        sizes = np.bincount(combined([first, other]))
-        if (sizes >= 3).sum() <= (np.bincount(first.codes) >= 3).sum():
-            continue
-        encloses = _runs(other) <= _runs(first) and _runs(first) > first.distinct
-        if (
-            vocabulary.is_trait(heading)
-            or vocabulary.core_rank(heading) is not None
-            or encloses
-            or (many and (rank is None or vocabulary.is_place_in_tree(heading)))
-        ):
-            yield other
-        elif many:
-            one, two = table.names[first.column], table.names[other.column]
-            raise Question(
-                f"“{two}” changes within each “{one}”. Say whether it marks different cores.",
-                "group",
-                [one, f"{one},{two}"],
-            )
-
-
-def name_columns(table: Table, labels: list[Labels], many: bool) -> list[Labels]:
-    """A core is the combination of the columns that stay constant over a run of rows."""
-    labels = [own for own in labels if not _changes_within_core(table, own)]
-    ranks = {own: vocabulary.core_rank(table.headings[own.column]) for own in labels}
-    runs = [own for own in labels if own.comes_in_runs]
-    ranked = sorted((own for own in labels if ranks[own] is not None), key=lambda o: ranks[o] or 0)
-    texts = [own for own in labels if many and not table.glances[own.column].is_numeric]
-    # Unsorted rows can belong to many cores; a few texts in no order are rather remarks.
-    texts = [own for own in texts if "" not in own.names]
-    first = next(iter(ranked or sorted(runs or texts, key=lambda own: -own.distinct)), None)
-    if first is None:
-        return []
-    known = [o for o in labels if o in ranked or vocabulary.is_trait(table.headings[o.column])]
-    others = [own for own in labels if own is not first and (own in runs or own in known)]
-    chosen = [first, *_splitting(table, first, others, many)]
-    for own in sorted(chosen, key=lambda own: own.distinct):
-        rest = [other for other in chosen if other is not own]
-        chosen = rest if rest and _count(rest) == _count(chosen) else chosen
-    return sorted(chosen, key=lambda own: own.column)
-
-
-def members(labels: list[Labels], live: Indices, kept: Mask) -> dict[str, Indices]:
+def members(labels: list[Labels], rows: Indices, kept: Mask) -> dict[str, Indices]:
     """The rows of each core, in the order of the file."""
     places = np.flatnonzero(kept)
     codes = combined(labels)[places]
@@ -158,70 +182,45 @@ def members(labels: list[Labels], live: Indices, kept: Mask) -> dict[str, Indice
     pieces = np.split(places[order], np.flatnonzero(np.diff(codes[order])) + 1)
     found: dict[str, Indices] = {}
     for piece in sorted(filter(len, pieces), key=lambda piece: piece[0]):
-        name = " ".join(filter(None, (own.names[own.codes[piece[0]]] for own in labels))) or UNNAMED
+        parts = (column.names[column.codes[piece[0]]] for column in labels)
+        name = " ".join(filter(None, parts)) or UNNAMED
         while name in found:
             name += "′"
-        found[name] = live[piece]
+        found[name] = rows[piece]
     return found
 
 
-def _medians(labels: Labels, values: Array) -> dict[str, float]:
-    found = {
-        name: values[(labels.codes == c) & (values > 0)] for c, name in enumerate(labels.names)
-    }
-    return {name: float(np.median(own)) for name, own in found.items() if name and len(own) >= 3}
-
-
-def _wanted_kinds(table: Table, labels: Labels, values: Array, alone: bool) -> list[str] | None:
-    """None if this column does not tell kinds apart."""
-    names = [name for name in labels.names if name]
-    other = [n for n in names if vocabulary.is_other_cell(n) or vocabulary.is_other_measure(n)]
-    rest = [name for name in names if name not in other]
-    lengths = [name for name in rest if len(name) > 2 and vocabulary.is_length(name)]
-    wanted = lengths or [name for name in rest if vocabulary.is_fiber(name)]
-    medians = _medians(labels, values).values()
-    unlike = bool(medians) and max(medians) > 2 * min(medians)
-    if any(map(vocabulary.is_fines, names)):
-        return [*rest, ""] if other else None
-    if len(lengths) < 2 and wanted and (other or unlike):
+def _wanted_kinds(table: Table, labels: Labels, values: Array) -> list[str] | None:
+    """The kinds to keep, if the labels tell kinds of cells or measures apart; else None."""
+    names = [*filter(None, labels.names)]
+    rest = [name for name in names if not vocabulary.is_other_thing(name)]
+    if labels.are_fines_or_units or table.glances[labels.column].is_numeric:
+        return [*rest, ""] if rest != names else None
+    lengths = [*filter(vocabulary.is_length, rest)]
+    wanted = lengths or [*filter(vocabulary.is_fiber, rest)] or (rest if len(rest) == 1 else [])
+    lists = [values[(labels.codes == code) & (values > 0)] for code in range(len(labels.names))]
+    medians = [np.median(kind) for kind in lists if len(kind)] or [1]
+    ratio, is_mixed = max(medians) / min(medians), not labels.comes_in_runs
+    # Cores can have any name, so the numbers must agree that these are different things.
+    if wanted and len(lengths) < 2 and (ratio > SIMILAR or (is_mixed and rest != names)):
         return wanted
-    if len(rest) == 1 and other:
-        return rest
-    if len(lengths) > 1 or (unlike and not (labels.comes_in_runs and (alone or len(names) > 3))):
-        column = table.names[labels.column]
-        raise Question(
-            f"“{column}” seems to tell different cells or measures apart: {quoted(names)}. "
-            "Choose the rows that hold the fibers' lengths.",
-            "keep",
-            [*(f"{column}={name}" for name in names), ALL],
-        )
+    is_unlike = is_mixed and ratio > 2 and labels.rank is None
+    if is_unlike or (rest != names and len(rest) < 2) or (is_mixed and len(lengths) > 1):
+        raise kinds_question(table, labels, "which may be different cells or measures")
     return None
 
 
 def kind_column(
-    table: Table, labels: list[Labels], values: Array, live: Indices, options: ReadOptions
+    table: Table, labels: list[Labels], values: Array, rows: Indices, options: ReadOptions
 ) -> tuple[Labels, list[str]] | None:
     """The column that tells fibers from vessels, or lengths from widths, and the kinds to keep."""
-    if options.keep == ALL:
-        return None
-    if options.keep:
-        column, _, value = options.keep.partition("=")
-        own = Labels.of(table, table.find(column, "keep"), live)
-        if plain_name(value) not in own.names:
-            choices = [f"{column}={name}" for name in own.names[:100]]
-            raise Question(f"No row has “{value}” in “{column}”. Choose one.", "keep", choices)
-        return own, [plain_name(value)]
-    for own in labels:
-        heading = table.headings[own.column]
-        is_name = vocabulary.core_rank(heading) is not None and own.comes_in_runs
-        is_name |= vocabulary.is_trait(heading) or vocabulary.is_place_in_tree(heading)
-        if table.glances[own.column].is_numeric or len(own.names) > _MOST_KINDS:
-            continue
-        if all(map(vocabulary.is_unit, own.names)) and any(map(vocabulary.unit_in, own.names)):
-            continue
-        is_name |= (vocabulary.core_rank(heading) or 0) in range(1, 9) or "core" in heading.lower()
-        if is_name and not any(map(vocabulary.is_other_cell, own.names)):
-            continue
-        if wanted := _wanted_kinds(table, own, values[live], alone=len(labels) == 1):
-            return own, wanted
+    if options.keep and "=" in options.keep:
+        name, _, value = options.keep.partition("=")
+        column = Labels.of(table, table.find(name, "keep"), rows)
+        if plain_name(value) not in column.names:
+            raise kinds_question(table, column, f"but none as “{value}”")
+        return column, [plain_name(value)]
+    for column in [c for c in labels if len(c.names) <= MOST_KINDS and options.keep != ALL]:
+        if wanted := _wanted_kinds(table, column, values[rows]):
+            return column, wanted
     return None

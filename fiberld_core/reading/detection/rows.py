@@ -5,11 +5,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fiberld_core.arrays import Indices, Mask
-from fiberld_core.reading import vocabulary
+from fiberld_core.reading import evidence, vocabulary
 from fiberld_core.reading.account import Reason
 from fiberld_core.reading.grid import TEXT, as_mask
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.table import Table
+
+# In a longer table, only the first column of labels is searched for rows that stand apart.
+_LONG_TABLE = 200_000
 
 
 def _is_blank(table: Table, column: int) -> Mask:
@@ -26,6 +29,7 @@ def _are_shifted(table: Table, widths: Indices) -> Mask:
 
 
 def _named_summaries(table: Table, taken: list[int]) -> Mask:
+    """The rows that a word such as Mean marks."""
     found = np.zeros(len(table.rows), dtype=bool)
     for index, glance in enumerate(table.glances[:4]):
         if glance.filled == len(glance.numbers) and (index or index in taken):
@@ -34,26 +38,25 @@ def _named_summaries(table: Table, taken: list[int]) -> Mask:
         summary = as_mask(pc.is_in(words, pa.array(vocabulary.SUMMARIES, TEXT)))
         if not summary.any():
             continue
-        # A word that stands on neighbouring rows is a core's name.
+        # Max is a core's name if it stands on neighbouring rows, or over empty cells as others do.
         repeated = words[1:].filter(pc.and_(pc.equal(words[1:], words[:-1]), summary[1:]))
         summary = summary & ~as_mask(pc.is_in(words, repeated))
-        beside = ~_is_blank(table, index + 1)
-        if index + 1 not in taken and beside.mean() < 0.5 and glance.filled < len(beside) / 2:
+        blank, beside = _is_blank(table, index), ~_is_blank(table, index + 1)
+        if (~blank & ~summary).any():
+            unnamed = np.append(blank & ~_is_blank(table, taken[0]), np.zeros(evidence.FEW, bool))
+            for row in np.flatnonzero(summary & ~np.append(False, summary[:-1])):
+                summary[row] = not unnamed[row + 1 : row + evidence.FEW].all()
+        if index + 1 not in taken and 2 * max(beside.sum(), glance.filled) < len(beside):
             summary &= ~beside  # the label is that of its neighbour, in a small table at the side
         found |= summary
     return found
 
 
-def _counters(table: Table, taken: list[int]) -> list[int]:
-    return [
-        i for i, glance in enumerate(table.glances[:3]) if glance.counts_rows and i not in taken
-    ]
-
-
 def _labelled_in_counter(table: Table, taken: list[int]) -> Mask:
-    """A word where the other rows have their number."""
+    """The rows that have a word where the others have their number."""
     found = np.zeros(len(table.rows), dtype=bool)
-    for index in _counters(table, taken)[:1]:
+    counters = [i for i, glance in enumerate(table.glances[:3]) if glance.counts_rows]
+    for index in [index for index in counters if index not in taken][:1]:
         cells = table.column(index)
         odd = np.flatnonzero(~as_mask(pc.utf8_is_decimal(cells)))
         words = cells.take(odd)
@@ -62,8 +65,26 @@ def _labelled_in_counter(table: Table, taken: list[int]) -> Mask:
     return found
 
 
-def row_reasons(table: Table, taken: list[int], options: ReadOptions) -> Indices:
-    """`taken` are the columns of lengths or counts."""
+def _confirmed(table: Table, taken: list[int], summary: Mask) -> Mask:
+    """Where each row is a core, a label alone must not make a summary of one."""
+    values = table.matrix(taken)
+    if len(values) != len(summary) or summary.sum() > 2 or not np.isfinite(values[~summary]).any():
+        return summary
+    cells = values[~summary]
+    for row in np.flatnonzero(summary):
+        numbers = values[row][np.isfinite(values[row])]
+        ratio = (
+            evidence.size(numbers) / evidence.size(cells[np.isfinite(cells)]) if len(numbers) else 0
+        )
+        is_alike = 1 / evidence.UNLIKE < ratio < evidence.UNLIKE and len(set(numbers)) > 2
+        summary[row] = not is_alike or evidence.summarises(values[row], cells.T)
+    return summary
+
+
+def row_reasons(
+    table: Table, taken: list[int], options: ReadOptions, are_cores: bool = False
+) -> Indices:
+    """Why each row is left out, if it is. `taken` are the columns of lengths or counts."""
     grid, widths = table.grid, table.grid.widths[table.rows]
     reasons = np.zeros(len(widths), np.uint8)
     reasons[np.isin(table.rows, grid.irregular)] = Reason.IRREGULAR
@@ -71,23 +92,23 @@ def row_reasons(table: Table, taken: list[int], options: ReadOptions) -> Indices
         reasons[_are_shifted(table, widths)] = Reason.IRREGULAR
     reasons[widths == 0] = Reason.EMPTY
     summary = _named_summaries(table, taken) | _labelled_in_counter(table, taken)
-    reasons[summary & ~at_lines(table, options.data_lines)] = Reason.SUMMARY
-    reasons[at_lines(table, options.skip_lines)] = Reason.SKIPPED
+    summary = _confirmed(table, taken, summary) if are_cores else summary
+    reasons[summary & ~np.isin(table.lines, options.data_lines or ())] = Reason.SUMMARY
+    reasons[np.isin(table.lines, options.skip_lines or ())] = Reason.SKIPPED
     return reasons
 
 
-def at_lines(table: Table, lines: tuple[int, ...] | None) -> Mask:
-    return np.isin(table.lines, lines) if lines else np.zeros(len(table.rows), dtype=bool)
-
-
 def set_apart(table: Table, taken: list[int], reasons: Indices) -> Mask:
-    """Rows that follow a gap, or that differ from the row before in where they have labels."""
+    """The rows that follow a gap, or that differ from the row before in where they have labels."""
     apart = np.append(False, np.isin(reasons[:-1], [Reason.EMPTY, Reason.SUMMARY]))
-    measures = [i for i, own in enumerate(table.glances) if own.is_numeric and not own.counts_rows]
-    others = [i for i in range(min(len(table.names) + 1, 40)) if i not in taken + measures]
-    for index in others if len(apart) < 200_000 else others[:1]:
+    numeric = [
+        i for i, glance in enumerate(table.glances) if glance.is_numeric and not glance.counts_rows
+    ]
+    others = [i for i in range(min(len(table.names) + 1, 40)) if i not in taken + numeric]
+    for index in others if len(apart) < _LONG_TABLE else others[:1]:
         blank = _is_blank(table, index)
-        if not 0.4 < blank.mean() < 0.6:
-            usual = blank.mean() > 0.5
+        # A column that is blank about as often as not has no usual state.
+        if abs(2 * blank.sum() - len(blank)) >= len(blank) / 5:
+            usual = 2 * blank.sum() > len(blank)
             apart |= (blank != usual) & np.append(False, blank[:-1] == usual)
     return apart

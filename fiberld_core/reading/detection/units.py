@@ -15,11 +15,28 @@ from fiberld_core.reading.options import UNITS_PER_MM, ReadOptions
 from fiberld_core.reading.plan import Unit
 from fiberld_core.reading.table import Table
 
-_MOST_SPELLINGS = 20
+BY_SIZE = "judging by their size"
+# In mm, between which the longer cells of any core lie.
+SHORTEST, LONGEST = 0.15, 25
+# Fibers under this many mm are rare; in cm, they are usual.
+_RARELY_MM = 0.45
+# Fewer pixels or divisions than this measure no fiber.
+_FEWEST_STEPS = 10
 # The borer's size and the image's scale say nothing of the lengths' unit.
 _QUANTITY = re.compile(r"\d[\s-]*[^\W\d]+|\S+\s*(/|\bper\b|\bpro\b)\s*\S+")
-# In mm, between which a sample's longer cells lie.
-_SHORTEST, _LONGEST = 0.15, 25
+
+
+def could_be_fibers(table: Table, index: int) -> bool:
+    """Whether a column's values are of a fiber's size in the unit that it states, if any."""
+    per_mm = UNITS_PER_MM.get(table.unit_of(index) or "")
+    return (
+        not per_mm or SHORTEST < np.quantile(table.glances[index].numbers, 0.95) / per_mm < LONGEST
+    )
+
+
+def is_usual_size(size: float) -> bool:
+    """Whether values without a unit are of a fiber's size in mm or in µm."""
+    return any(SHORTEST < size / per_mm < LONGEST / 2 for per_mm in (1, 1000))
 
 
 def in_headings(table: Table, columns: list[int], options: ReadOptions) -> list[str | None]:
@@ -37,60 +54,57 @@ def in_headings(table: Table, columns: list[int], options: ReadOptions) -> list[
 
 
 def beside(table: Table, column: int, rows: Mask, values: Array) -> str | None:
-    """Microscope programs write each length's unit in a column of its own.
+    """The unit in a column of its own, as microscope programs write it.
 
-    Where it mixes units of length, `values` are turned into mm.
+    Where that column mixes units of length, `values` are turned into mm.
     """
     named = [
-        i for i, own in enumerate(table.headings) if vocabulary.words(own) in ("unit", "units")
+        i for i, name in enumerate(table.headings) if vocabulary.words(name) in ("unit", "units")
     ]
     index = next((i for i in named if i > column), column + 1)
     if index == len(table.names) or table.glances[index].is_numeric:
         return None
-    cells = pc.unique(table.column(index).filter(rows))[:_MOST_SPELLINGS].to_pylist()
+    cells = pc.unique(table.column(index).filter(rows))[:20].to_pylist()
     units = set(filter(None, map(vocabulary.unit_in, filter(vocabulary.is_unit, cells))))
-    if len(units) > 1 and all(vocabulary.unit_in(cell) in UNITS_PER_MM for cell in cells):
-        for cell in cells:
-            values[as_mask(pc.equal(table.column(index), cell))] /= UNITS_PER_MM[
-                vocabulary.unit_in(cell) or ""
-            ]
-        return "mm"
-    if len(units) > 1:
-        raise DataError(
-            f"The column “{table.names[index]}” mixes {' and '.join(sorted(units))}. Convert the "
-            "lengths to one unit."
-        )
-    return next(iter(units), None)
+    if len(units) < 2:
+        return next(iter(units), None)
+    for cell in cells:
+        if not (per_mm := UNITS_PER_MM.get(vocabulary.unit_in(cell) or "")):
+            mixed = " and ".join(sorted(units))
+            raise DataError(
+                f"“{table.names[index]}” mixes {mixed}. Convert the lengths to one unit."
+            )
+        values[as_mask(pc.equal(table.column(index), cell))] /= per_mm
+    return "mm"
 
 
 def surroundings(table: Table) -> Iterator[str]:
     """The text near the data: the sheet's titles, notes at the side and the end, and its name."""
     grid, width = table.grid, len(table.headings)
     filled = np.flatnonzero(grid.widths[:60])
-    first = next(
-        (at for at in filled.tolist() if all(map(is_number, filter(None, grid.row(at))))), 0
-    )
+    first = next((at for at in filled if all(map(is_number, filter(None, grid.row(at))))), 0)
     titles = np.union1d(table.above[-40:], filled[filled < min(first, table.rows[0])])
-    rows = grid.some_rows(titles[titles != table.header].astype(int))
-    yield from (": ".join(filter(None, row)) for row in rows if row != table.headings)
+    for row in grid.some_rows(titles[titles != table.header].astype(int)):
+        cells = [*filter(None, row)] if row != table.headings else []
+        # In a row of settings, a unit in brackets belongs to the setting before it.
+        settings = [c for c in cells if re.search(r"\w ?[(\[]", c) and not vocabulary.is_length(c)]
+        yield ": ".join(cell for cell in cells if cell not in settings or len(cells) == 1)
     for row in grid.some_rows(np.union1d(table.rows[:10], table.rows[-10:])):
-        notes = row[width:] if any(map(is_number, row)) else row
-        yield ": ".join(filter(None, notes))
-    for heading, glance in zip(table.headings, table.glances, strict=True):
-        if not glance.filled:
-            yield heading
+        yield ": ".join(filter(None, row[width:] if any(map(is_number, row)) else row))
+    yield from (name for name, g in zip(table.headings, table.glances, strict=True) if not g.filled)
     if grid.delimiter is None:
         yield grid.description
 
 
 def _mentioned(texts: Iterable[str]) -> set[str]:
+    """The units that texts name, other than those of something else."""
     found = set()
-    for text in texts:
-        for clause in re.split(r"[;,.] ", text):
-            about_length = bool(re.search("length", vocabulary.words(clause)))
-            has_value = bool(re.search(r":\s*[-+]?[\d.,]+\s*(:.*)?$", clause))
-            if about_length or not (has_value or vocabulary.is_other_quantity(clause)):
-                found.add(vocabulary.unit_in(_QUANTITY.sub(" ", clause)))
+    for clause in (clause for text in texts for clause in re.split(r"[;,.] ", text)):
+        has_value = re.search(r"[:=]\s*[-+]?[\d.,]+\s*(:.*)?$", clause)
+        if "length" in vocabulary.words(clause) or not (
+            has_value or vocabulary.is_other_quantity(clause)
+        ):
+            found.add(vocabulary.unit_in(_QUANTITY.sub(" ", clause)))
     return set(filter(None, found))
 
 
@@ -99,8 +113,11 @@ def _ask_scale(doubt: str) -> Question:
 
 
 def settle(stated: str | None, values: Array, table: Table, options: ReadOptions) -> Unit:
+    """The unit: as chosen, else as `stated` or written nearby, else as the values' size suggests."""
     if options.scale:
         return Unit(f"steps of {options.scale:g} µm", 1000 / options.scale, "as chosen")
+    if options.unit == "mixed":
+        return Unit("mm and µm", 1.0, "each by its size")
     if options.unit:
         return Unit(options.unit, UNITS_PER_MM[options.unit], "as chosen")
     positive = values[values > 0]
@@ -109,15 +126,11 @@ def settle(stated: str | None, values: Array, table: Table, options: ReadOptions
     how = "as the file says"
     if not stated:
         # A unit that the lengths cannot be in belongs to something else.
-        near = {
-            unit
-            for unit in _mentioned(surroundings(table))
-            if (
-                _SHORTEST < long / UNITS_PER_MM[unit] < _LONGEST
-                if unit in UNITS_PER_MM
-                else long > 10
-            )
+        impossible = {
+            unit for unit, per_mm in UNITS_PER_MM.items() if not SHORTEST < long / per_mm < LONGEST
         }
+        near = _mentioned(surroundings(table)) - impossible
+        near = near if long > _FEWEST_STEPS else near & set(UNITS_PER_MM)
         if len(near) > 1:
             doubt = f"The text around the table names both {' and '.join(sorted(near))}."
             raise Question(f"{doubt} Choose the unit, or give a scale.", "unit", list(UNITS_PER_MM))
@@ -126,12 +139,11 @@ def settle(stated: str | None, values: Array, table: Table, options: ReadOptions
         return Unit(stated, UNITS_PER_MM[stated], how)
     if stated:
         raise _ask_scale(f"The lengths are in {stated}.")
-    if usual > _LONGEST and long < 1000 * _SHORTEST:
+    if usual > LONGEST and long < 1000 * SHORTEST:
         raise _ask_scale(
             "The lengths state no unit, and are too long for mm but too short for µm: they "
             "may be pixels or eyepiece divisions."
         )
-    name = "µm" if usual > _LONGEST else "mm"
-    # Fibers of a third of a mm are rare; in cm, they are usual.
-    other = "pixels or eyepiece divisions" if name == "µm" else "cm" if long < 0.45 else ""
-    return Unit(name, UNITS_PER_MM[name], "judging by their size", other)
+    if usual > LONGEST:
+        return Unit("µm", UNITS_PER_MM["µm"], BY_SIZE, "pixels or eyepiece divisions")
+    return Unit("mm", 1.0, BY_SIZE, "cm" if long < _RARELY_MM else "")
