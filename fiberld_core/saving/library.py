@@ -104,7 +104,7 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _entry_of(study: "Study") -> Entry:
+def entry_of(study: "Study") -> Entry:
     parts = []
     if study.cores:
         parts.append(_counted(len(study.cores), "core"))
@@ -162,7 +162,7 @@ def _write(path: Path, study: "Study") -> None:
     for parent in (path.parent.parent, path.parent):
         parent.mkdir(_PRIVATE_FOLDER, parents=True, exist_ok=True)
     path.touch(PRIVATE)  # SQLite gives its journal the same permissions
-    entry = _entry_of(study)
+    entry = entry_of(study)
     with _opened(path, _WRITE_PATIENCE) as database:
         write_study(database, study, {"name": entry.name, "contents": entry.contents})
     _keep_within_limits(path)
@@ -246,8 +246,7 @@ def save_soon(browser: str, study: "Study") -> None:
 
     Simulated samples are not kept. Nor is a study without data, so its last full version stays.
     """
-    has_data = study.cores or study.results or study.tree_sheet
-    if has_data and not study.is_sample and (path := _path(browser, study.id)):
+    if study.has_data and not study.is_sample and (path := _path(browser, study.id)):
         _saver.add(path, study)
 
 
@@ -270,7 +269,7 @@ def entries(browser: str) -> list[Entry]:
     if parent is None:
         return []
     found = {
-        path: _entry_of(study) for path, study in _saver.unsaved().items() if path.parent == parent
+        path: entry_of(study) for path, study in _saver.unsaved().items() if path.parent == parent
     }
     for path, status in _files(parent):
         if path in found or _is_expired(status) or not status.st_size:

@@ -19,7 +19,7 @@ class Overview:
     details: tuple[str, ...]
 
 
-def headline(study: Study) -> str:
+def _headline(study: Study) -> str:
     if readable := [core for core in study.cores if not core.problem]:
         cells = sum(core.count for core in readable)
         return f"{counted_cores(len(readable))} with {cells:,} cells."
@@ -75,7 +75,7 @@ def overview(study: Study) -> Overview:
         level = "caution" if has_data or is_waiting else "failed"
     else:
         level = "ok" if has_data else "info"
-    return Overview(level, headline(study), (*problems, *_facts(study)))
+    return Overview(level, _headline(study), (*problems, *_facts(study)))
 
 
 def plain_settings(settings: Settings) -> Settings:

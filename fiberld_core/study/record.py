@@ -97,8 +97,13 @@ class Study:
         return cls(results=results, **{"name": results.name} | fields)
 
     @property
+    def has_data(self) -> bool:
+        return bool(self.cores or self.tree_sheet or self.results)
+
+    @property
     def is_empty(self) -> bool:
-        return not (self.cores or self.tree_sheet or self.results or self.inputs)
+        """Whether it has neither data, nor a file that gave none."""
+        return not (self.has_data or self.inputs)
 
     @property
     def is_sample(self) -> bool:

@@ -24,20 +24,22 @@ from pages.state.visitor import visitor
 
 
 def next_step(study: Study) -> None:
-    page = navigation.answer_page(study)
-    labels = {
-        "fit": "Fit this core →",
-        "trial": f"Fit and rank the {len(study.cores):,} cores →",
-        "select": "Select trees →",
-    }
-    has_lengths = any(core.count for core in study.cores)
+    if not study.cores:
+        steps = {"select": "Select trees →", "compare": "Compare groups →"} if study.results else {}
+    elif not any(core.count for core in study.cores):
+        steps = {}
+    elif len(study.cores) == 1:
+        steps = {"fit": "Fit this core →"}
+    else:
+        steps = {
+            "trial": f"Fit and rank the {len(study.cores):,} cores →",
+            "fit": "Look at one core",
+        }
+    first = navigation.answer_page(study)
     with st.container(horizontal=True):
-        if (has_lengths or page == "select") and st.button(labels[page], type="primary"):
-            navigation.go(page)
-        if has_lengths and page == "trial" and st.button("Look at one core"):
-            navigation.go("fit")
-        if page == "select" and st.button("Compare groups →"):
-            navigation.go("compare")
+        for page, label in steps.items():
+            if st.button(label, type="primary" if page == first else "secondary"):
+                navigation.go(page)
 
 
 def further_settings(study: Study) -> None:

@@ -1,15 +1,15 @@
 """Every download: the study itself, and the reports, tables and scripts of its results."""
 
-from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from fiberld_core.errors import FiberLDError
+from fiberld_core.results import wording
 from fiberld_core.saving.archive import SUFFIX, save
 from fiberld_core.study.record import Study
 from pages.export import parts
-from pages.shared import display, downloads, navigation
+from pages.shared import display, downloads, navigation, results
 from pages.shared.needs import lacks, when_fitted
 from pages.shared.samples import core_samples
 from pages.shared.study_bar import core_picker, picked_core, study_bar
@@ -18,9 +18,11 @@ from pages.state.form import Form
 from pages.state.visitor import remembered, visitor
 
 
-def all_cores(study: Study) -> None:
+def all_results(study: Study) -> None:
     when_fitted(study)
-    parts.all_cores(study)
+    if study.cores:
+        display.aside(f"{study.trial().headline} {study.trial().best}")
+    parts.result_downloads(study)
 
 
 def one_core(study: Study) -> None:
@@ -32,26 +34,26 @@ def one_core(study: Study) -> None:
         view = CoreView(study, view.core)
     with st.spinner("Fitting…"):
         analysis = view.analysis()
-    parts.one_core(analysis)
+    display.lead(wording.answer(analysis.fit))
+    results.settings_line(analysis)
+    results.verdict(analysis.fit)
+    parts.result_downloads(analysis)
 
 
-def results(study: Study) -> None:
-    offered: dict[str, Callable[[Study], None]] = {}
+def chosen_results(study: Study) -> None:
+    is_one_core = len(study.cores) == 1
     if len(study.cores) > 1:
-        offered["All cores"] = all_cores
-    if study.cores:
-        offered["One core"] = one_core
-    form = remembered("export", lambda: Form("export"))
-    if form["part"] not in offered:
-        form.update({"part": next(iter(offered), None)})
-    if len(offered) > 1:
-        labels = {label: label for label in offered}
-        form.buttons("part", "What to export", labels, label_visibility="collapsed")
-    if offered:
-        offered[form["part"]](study)
+        form = remembered("export", lambda: Form("export", part="study"))
+        labels = {"study": "The whole study", "core": "One core"}
+        chosen = form.buttons("part", "What to export", labels, label_visibility="collapsed")
+        is_one_core = chosen == "core"
+    if is_one_core:
+        one_core(study)
+    elif study.cores or study.results:
+        all_results(study)
 
 
-def whole_study(study: Study) -> None:
+def saved_file_and_options(study: Study) -> None:
     saved, options = st.columns([2, 3], border=True)
     with saved:
         st.markdown("**The study.** Data, settings and results in one file, to keep or hand on.")
@@ -67,13 +69,13 @@ def whole_study(study: Study) -> None:
 study_bar()
 display.headline("Export")
 shown = visitor().study
-if not (shown.cores or shown.results or shown.tree_sheet):
+if not shown.has_data:
     lacks("There is nothing to export yet.", "Add files", core_samples)
 with st.container():
     try:
-        results(shown)
+        chosen_results(shown)
     except FiberLDError as error:
         display.notice("failed", str(error))
     except navigation.PageEnds:
         pass  # the study can be saved while it is being fitted
-whole_study(shown)
+saved_file_and_options(shown)

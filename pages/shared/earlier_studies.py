@@ -3,45 +3,49 @@
 import streamlit as st
 
 from fiberld_core.errors import FiberLDError
-from fiberld_core.study.overview import headline
+from fiberld_core.saving import library
 from pages.shared import display, navigation
-from pages.state.actions import action
-from pages.state.visitor import visitor
+from pages.state.visitor import browser_secret, known_visitor, visitor
 
 _MOST_SHOWN = 3
 
 
-def _row(study_id: str, name: str, about: str) -> None:
-    person = visitor()
+def _row(entry: library.Entry) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        if st.button(f"Open {display.literal(name)}", f"open.{study_id}"):
-            try:
-                with st.spinner("Opening…"):
-                    person.reopen(study_id)
-            except FiberLDError as error:
-                display.notice("failed", str(error))
-            else:
-                navigation.go(navigation.answer_page(person.study))
-        display.tag(about)
-        with st.popover("Delete", type="tertiary", key=f"ask-delete.{study_id}"):
-            display.aside(f"Delete {name} for good? Your own files are not touched.")
-            st.button(
-                "Yes, delete it", f"delete.{study_id}", on_click=action(person.delete, study_id)
-            )
+        is_opened = st.button(f"Open {display.literal(entry.name)}", f"open.{entry.id}")
+        display.tag(entry.summary)
+        with st.popover("Delete", type="tertiary", key=f"ask-delete.{entry.id}"):
+            display.aside(f"Delete {entry.name} for good? Your own files are not touched.")
+            is_deleted = st.button("Yes, delete it", f"delete.{entry.id}")
+    try:
+        if is_opened:
+            with st.spinner("Opening…"):
+                visitor().reopen(entry.id)
+            navigation.go(navigation.answer_page(visitor().study))
+        if is_deleted:
+            visitor().delete(entry.id)
+            st.rerun()
+    except FiberLDError as error:
+        display.notice("failed", str(error))
 
 
 def earlier_studies() -> None:
-    person = visitor()
-    in_memory = [study for study in (person.own, *person.put_aside) if not study.is_empty]
-    rows = {study.id: (study.name, headline(study)) for study in in_memory}
-    if not rows:
+    entries = {entry.id: entry for entry in library.entries(browser_secret())}
+    # Where nothing saves itself, this tab's own studies can still be opened.
+    if person := known_visitor():
+        held = [study for study in (person.own, *person.put_aside) if study.has_data]
+        entries = {
+            study.id: library.entry_of(study) for study in held if study.id not in entries
+        } | entries
+    if not entries:
         return
-    listed = [(study_id, *words) for study_id, words in rows.items()]
+    listed = list(entries.values())
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Your studies**")
-        for row in listed[:_MOST_SHOWN]:
-            _row(*row)
+        for entry in listed[:_MOST_SHOWN]:
+            _row(entry)
         if older := listed[_MOST_SHOWN:]:
             with st.expander(f"{len(older):,} older"):
-                for row in older:
-                    _row(*row)
+                for entry in older:
+                    _row(entry)
+        display.aside(library.terms())

@@ -1,10 +1,12 @@
 """The pages, and moving between them. A page's name is its address, which must never change."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from fiberld_core.study.record import Study
+if TYPE_CHECKING:
+    from fiberld_core.study.record import Study
 
 TITLES = {
     "start": "Start",
@@ -51,8 +53,12 @@ def link(name: str, label: str) -> None:
     st.page_link(page(name), label=label)
 
 
-def answer_page(study: Study) -> str:
+def answer_page(study: "Study") -> str:
     """The page with the first answer that this study can give."""
+    from fiberld_core.study.selecting import can_select  # Start shows before this is loaded
+
     if study.cores:
         return "fit" if len(study.cores) == 1 else "trial"
-    return "select" if study.results else "data"
+    if study.results:
+        return "select" if can_select(study) else "compare"
+    return "data"

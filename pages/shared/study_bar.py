@@ -4,6 +4,7 @@ import streamlit as st
 
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.names import natural_order
+from fiberld_core.saving import library
 from fiberld_core.study.record import Study
 from fiberld_core.trial.outcomes import counted_cores
 from pages.shared import display
@@ -57,3 +58,5 @@ def study_bar(with_picker: bool = False) -> None:
         if with_picker and len(study.cores) > 1:
             core_picker(study, label_visibility="collapsed", width=200)
         _name(study)
+    if problem := library.problem(visitor().browser):
+        display.notice("caution", problem)

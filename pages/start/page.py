@@ -1,27 +1,24 @@
 """What this is for, and the way in."""
 
-from functools import partial
-
 import streamlit as st
 
 from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.wood import PRESETS
-from fiberld_core.samples.catalogue import sample_cores
-from fiberld_core.samples.studies import sample_study
 from fiberld_core.teaching.figures import borer_figure
 from fiberld_core.teaching.lesson import Lesson
 from pages.shared import display, navigation
 from pages.shared.drop_zone import drop_zone
 from pages.shared.earlier_studies import earlier_studies
-from pages.shared.samples import sample_offer, trial_sample
+from pages.shared.samples import first_core_sample, trial_sample
 from pages.state.arrivals import arrival
-from pages.state.visitor import memo, visitor
+from pages.state.visitor import known_visitor, memo
 
-person, news = visitor(), arrival()
-with person.lock:  # waits for files that an earlier run of the page is still reading
-    has_news, news.is_unseen = news.is_unseen, False
-if has_news:
-    navigation.go(navigation.answer_page(person.study) if news.is_saved_study_alone else "data")
+if person := known_visitor():
+    with person.lock:  # waits for files that an earlier run of the page is still reading
+        news = arrival()
+        has_news, news.is_unseen = news.is_unseen, False
+    if has_news:
+        navigation.go(navigation.answer_page(person.study) if news.is_saved_study_alone else "data")
 
 words, picture = st.columns([6, 5], gap="large")
 with words:
@@ -32,11 +29,10 @@ with words:
         "can be half the truth. **fiberLD corrects this**, and says how far to trust the answer."
     )
     drop_zone()
-    if not person.own.is_empty:
+    if person and not person.own.is_empty:
         display.aside(f"What you add here joins the open study, {person.own.name}.")
     with st.container(horizontal=True):
-        first = sample_cores()[0]
-        sample_offer("Try a simulated core", partial(sample_study, first), first.description, "fit")
+        first_core_sample("fit")
         trial_sample("trial")
     earlier_studies()
 with picture:

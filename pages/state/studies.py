@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fiberld_core.errors import FiberLDError
+from fiberld_core.saving import library
 from fiberld_core.study.record import Study, new_id
 from pages.shared.settings_form import SettingsForm
 from pages.state.fitting import Fitting
@@ -91,8 +92,8 @@ class Visitor:
 
     def _save(self) -> None:
         study = self.own
-        if _SAVERS.get(study.id) is self and (study.cores or study.tree_sheet or study.results):
-            return
+        if _SAVERS.get(study.id) is self:
+            library.save_soon(self.browser, study)
 
     def fits_changed(self) -> None:
         if not self._sample:
@@ -149,7 +150,7 @@ class Visitor:
         held = [study for study in (holder.own, *holder.put_aside) if study.id == study_id]
         if holder is not self and holder.own in held:
             holder.cancel()
-        self.open(held[0])
+        self.open(held[0] if held else library.open_study(self.browser, study_id))
 
     def delete(self, study_id: str) -> None:
         with self.lock:
@@ -158,6 +159,7 @@ class Visitor:
             self.put_aside = [study for study in self.put_aside if study.id != study_id]
             if (saver := _SAVERS.get(study_id)) and saver.browser == self.browser:
                 del _SAVERS[study_id]
+            library.delete(self.browser, study_id)
 
     def cancel(self) -> None:
         self.fitting.cancel()

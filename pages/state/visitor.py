@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import streamlit as st
 
@@ -11,8 +11,10 @@ from fiberld_core.reading.limits import release_memory
 from pages.state.actions import drop_stale_actions
 from pages.state.memo import Memo
 from pages.state.streamlit_internals import is_connected, session_id
-from pages.state.studies import Visitor
 from pages.state.tabs import Tab, Tabs
+
+if TYPE_CHECKING:
+    from pages.state.studies import Visitor
 
 T = TypeVar("T")
 
@@ -54,8 +56,20 @@ def remembered(name: str, make: Callable[[], T]) -> T:
     return state[name] if name in state else state.setdefault(name, make())
 
 
-def visitor() -> Visitor:
-    return remembered("visitor", lambda: Visitor(_tab().browser))
+def browser_secret() -> str:
+    return _tab().browser
+
+
+def visitor() -> "Visitor":
+    # Not at the top: it loads pandas and SciPy, and Start shows sooner without them.
+    from pages.state.studies import Visitor
+
+    return remembered("visitor", lambda: Visitor(browser_secret()))
+
+
+def known_visitor() -> "Visitor | None":
+    """The visitor, unless they have done nothing yet."""
+    return _tab().state.get("visitor")
 
 
 def memo(name: str, key: Hashable, compute: Callable[[], T]) -> T:
@@ -66,8 +80,8 @@ def memo(name: str, key: Hashable, compute: Callable[[], T]) -> T:
 def finish_page() -> None:
     """For the end of every page: lets go of what was computed from data that are gone."""
     drop_stale_actions()
-    if visitor().has_dropped_data:
-        visitor().has_dropped_data = False
+    if (person := known_visitor()) and person.has_dropped_data:
+        person.has_dropped_data = False
         state = _tab().state
         for name in [name for name in list(state) if name.startswith("memo.")]:
             state.pop(name, None)

@@ -8,7 +8,8 @@ from streamlit.testing.v1 import AppTest
 
 from fiberld_core.one_core import analysis
 from fiberld_core.samples.catalogue import DASHBOARD, sample_cores
-from pages.state.arrivals import Arrival, receive
+from pages.state.arrivals import Arrival
+from pages.state.receiving import receive
 
 SPRUCE = sample_cores()[0]
 

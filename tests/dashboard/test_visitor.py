@@ -8,7 +8,8 @@ from fiberld_core.samples.catalogue import sample_cores
 from fiberld_core.samples.studies import sample_study
 from fiberld_core.saving.archive import save
 from fiberld_core.study.intake import without_cores
-from pages.state.arrivals import Arrival, pasted_name, receive
+from pages.state.arrivals import Arrival
+from pages.state.receiving import pasted_name, receive
 from pages.state.studies import Visitor
 from pages.state.tabs import new_secret
 from tests.woods import WOODS
@@ -48,7 +49,7 @@ def test_a_sample_has_its_own_settings_and_takes_no_files():
     assert person.form.settings() == person.study.settings == Settings("microscopy", 6)
 
 
-def test_a_saved_sample_is_opened_as_a_sample_or_says_that_it_is_simulated():
+def test_a_saved_sample_is_opened_as_a_sample():
     person = drop(Visitor(new_secret()), "a.txt")
     receive(person, [("sample.fiberld", save(sample_study(sample_cores()[0])))], Arrival())
     assert person.study.is_sample
