@@ -98,4 +98,4 @@ def paths_figure(paths: Sequence[OptimizerPath]) -> go.Figure:
         y_axis["range"] = [bottom - room, top + room]
     x_axis = {"type": "log", "dtick": "D2", "tickformat": ",d", "minorloglabels": "complete"}
     layout = {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True, "height": 320}
-    return figure(traces, "Step", "Log-likelihood (higher is better)", **layout)
+    return figure(traces, "Step", "Log-likelihood", **layout)

@@ -58,13 +58,13 @@ def _scale_panel(
 def _mean_marks(fit: Result, scale: str, style: PlotStyle) -> list[Mark]:
     """The mean that belongs to a scale. Those of a failed fit are not to be read."""
     if scale == "core":
-        return [Mark(fit.raw.mean, f"raw mean<br>{millimetres(fit.raw.mean)}", style.color("data"))]
+        return [Mark(fit.raw.mean, f"raw mean {millimetres(fit.raw.mean)}", style.color("data"))]
     mean = fit.tree["fiber_mean"].estimate
     if fit.status == "failed" or mean is None:
         return []
     if scale == "uncut.core":
         mean = uncut_fiber_mean(distribution_of(fit))
-    return [Mark(mean, f"fiber mean<br>{millimetres(mean)}", style.color("fibers"))]
+    return [Mark(mean, f"fibers {millimetres(mean)}", style.color("fibers"))]
 
 
 @np.errstate(all="ignore")

@@ -28,7 +28,11 @@ _CHOICE_WIDTH, _SEARCH_HEIGHT = 180, 190
 
 def _method(form: SettingsForm, fit: Result | None) -> None:
     inexact = fit and (has_classes(fit) or fit.instrument.min_length or fit.instrument.resolution)
-    search_details(form, "exact lengths" if inexact else "")
+    search, cells = st.columns([2, 1])
+    with search, st.container(gap="xxsmall"):
+        search_details(form, "exact lengths" if inexact else "")
+    with cells:
+        setting_widget(form, "third_group")
 
 
 def _search(fit: Result | None) -> None:
@@ -38,7 +42,7 @@ def _search(fit: Result | None) -> None:
         return
     paths = memo("optimizer paths", fit, lambda: optimizer_paths(fit))
     figures = {"paths": paths_figure(paths)} if paths else {}
-    words = [wording.search_text(fit)]
+    words = wording.search_text(fit).split(" · ")
     if len(fit.internals.trace):
         figures["trace"] = trace_figure(fit)
         words.append("SEM's parameters should level out early: it averages the last 70 %.")

@@ -28,10 +28,11 @@ def _cells(form: SettingsForm, fit: Result | None) -> Iterator[str]:
     with st.grid(_COLUMNS, min_column_width=108, gap="xsmall", key="parameters"):
         for name in form.names:
             color, meaning = part_color(part_of(name)), f"{name}: {wording.meaning(name)}"
+            label, estimate = wording.parameter_label(name), wording.number(_estimate(fit, name))
             with st.container(gap="xxsmall"):
                 st.html(
                     f'<p class="parameter" style="border-color: {color}" title="{escape(meaning)}">'
-                    f"{wording.parameter_label(name)} <b>{wording.number(_estimate(fit, name))}</b></p>"
+                    f"{label} <b>{estimate}</b></p>"
                 )
                 yield name
 
