@@ -77,7 +77,7 @@ class CoreView:
             self._settings = self._visitor.settings_error or self.form.settings()
         except FiberLDError as error:
             self._settings = error
-        self._tried = remembered("tried fits", lambda: Memo(_MOST_TRIED_FITS))
+        self._tried = remembered("memo.tried fits", lambda: Memo(_MOST_TRIED_FITS))
         # Until the study's run has reached this core, it is fitted alone.
         self.is_provisional = (
             not self.is_tried and study.is_together and core.digest not in study.fit_set.outcomes

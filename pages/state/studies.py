@@ -137,11 +137,15 @@ class Visitor:
             self._follow_form()
             earlier = [self.own, *self.put_aside]
             others = [other for other in earlier if other.id != study.id and not other.is_empty]
-            self.put_aside = others[:_MOST_PUT_ASIDE]
-            held = [other.fits for other in (study, *self.put_aside)]
-            self.undo_steps = [step for step in self.undo_steps if step.before.fits in held]
-            _SAVERS[study.id], self.has_dropped_data = self, True
+            _SAVERS[study.id] = self
             self._show(study)
+            self._set_aside(others[:_MOST_PUT_ASIDE])
+
+    def _set_aside(self, studies: list[Study]) -> None:
+        """Lets go of all other studies, and of their earlier versions."""
+        held = [study.fits for study in (self.own, *studies)]
+        self.put_aside, self.has_dropped_data = studies, True
+        self.undo_steps = [step for step in self.undo_steps if step.before.fits in held]
 
     def reopen(self, study_id: str) -> None:
         """Opens an earlier study of this browser: as a tab still holds it, or else as saved."""
@@ -156,7 +160,7 @@ class Visitor:
         with self.lock:
             if self.own.id == study_id:
                 self.open(Study())
-            self.put_aside = [study for study in self.put_aside if study.id != study_id]
+            self._set_aside([study for study in self.put_aside if study.id != study_id])
             if (saver := _SAVERS.get(study_id)) and saver.browser == self.browser:
                 del _SAVERS[study_id]
             library.delete(self.browser, study_id)
