@@ -1,4 +1,4 @@
-"""Uncertainty from the observed Hessian."""
+"""The covariance of the fitted parameters, from the observed Hessian."""
 
 import math
 from dataclasses import dataclass
@@ -10,36 +10,41 @@ from fiberld_core.estimation.objective import Objective
 
 # Curvature, after scaling each coordinate to 1, below which a direction counts as flat.
 _FLAT = 1e-11
+# A statistic is not identified if a scale step in a flat direction moves it by this many SE.
+_MAX_FLAT_EFFECT = 0.05
 
 
 @dataclass(frozen=True)
 class Covariance:
-    """Of theta. Along the rows of `flat` the data say nothing."""
+    """The covariance of theta. The rows of `flat` are directions in which the data say nothing."""
 
     matrix: Array
     flat: Array
 
     def standard_error(self, gradient: Array) -> float | None:
-        """By the delta method; None for what is fixed or not identified."""
+        """Of a statistic with this gradient; None if it is fixed or not identified."""
         variance = float(gradient @ self.matrix @ gradient)
         if not 0 < variance < math.inf:
             return None
-        if len(self.flat) and np.abs(self.flat @ gradient).max() > 0.05 * math.sqrt(variance):
+        if len(self.flat) and np.abs(self.flat @ gradient).max() > _MAX_FLAT_EFFECT * math.sqrt(
+            variance
+        ):
             return None
         return math.sqrt(variance)
 
 
 def _invert(information: Array, used: Mask, on_ridge: bool = False) -> tuple[Array, Array]:
+    """The inverse over the `used` coordinates, and as columns the directions that are flat."""
     size = len(used)
-    own = information[np.ix_(used, used)]
-    unit = 1 / np.sqrt(np.maximum(np.abs(np.diag(own)), 1e-6))
-    bends, axes = np.linalg.eigh(own * np.outer(unit, unit))
-    bends = np.abs(bends) if on_ridge else bends
-    directions = np.zeros((size, len(bends)))
-    directions[used] = axes * unit[:, None]
-    sharp = bends > _FLAT
+    block = information[np.ix_(used, used)]
+    scale = 1 / np.sqrt(np.maximum(np.abs(np.diag(block)), 1e-6))
+    curvatures, axes = np.linalg.eigh(block * np.outer(scale, scale))
+    curvatures = np.abs(curvatures) if on_ridge else curvatures
+    directions = np.zeros((size, len(curvatures)))
+    directions[used] = axes * scale[:, None]
+    sharp = curvatures > _FLAT
     flat = directions[:, ~sharp] / np.linalg.norm(directions[:, ~sharp], axis=0)
-    return (directions[:, sharp] / bends[sharp]) @ directions[:, sharp].T, flat
+    return (directions[:, sharp] / curvatures[sharp]) @ directions[:, sharp].T, flat
 
 
 def observed_covariance(objective: Objective, point: Array) -> Covariance:
@@ -54,6 +59,6 @@ def observed_covariance(objective: Objective, point: Array) -> Covariance:
     if flat.size:
         matrix, flat = _invert(information, used & ~coordinates.on_face(point))
     if flat.size and population.has_fines(theta) and objective.likelihood.observations.min_length:
-        # Unseen fines lie on a ridge that has no top, where a bend of either sign is tiny.
+        # Unseen fines lie on a ridge that has no top, where a curvature of either sign is tiny.
         matrix, flat = _invert(information, used & ~coordinates.on_face(point), on_ridge=True)
     return Covariance(jacobian @ matrix @ jacobian.T, (jacobian @ flat).T)

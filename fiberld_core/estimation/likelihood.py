@@ -13,11 +13,12 @@ from fiberld_core.model.measurement import Measurement
 from fiberld_core.model.population import Population
 from fiberld_core.model.scales import Distribution
 
+# A smaller chance counts as none.
 _SMALLEST = 1e-280
 
 
 class Evaluation(NamedTuple):
-    """The value is −inf where the model gives some cell no chance."""
+    """A log-likelihood with its derivatives. It is −inf where some cell has no chance."""
 
     value: float
     gradient: Array
@@ -29,7 +30,11 @@ class Evaluation(NamedTuple):
 
 
 class Likelihood:
-    """Costs the same for any number of cells. A higher fineness is more exact and slower."""
+    """The log-likelihood of one core, at a cost that does not grow with its cells.
+
+    About a hundred weighted `points` stand in for the cells. A higher fineness uses more points
+    and a finer grid, and is more exact and slower.
+    """
 
     def __init__(self, observations: Observations, measurement: Measurement, fineness: int = 1):
         self.observations, self.measurement, self.fineness = observations, measurement, fineness
@@ -40,6 +45,7 @@ class Likelihood:
             lower, upper = np.append(lower, observations.min_length), np.append(upper, np.inf)
             self._weights = np.append(self._weights, -observations.n)
         self.observer = measurement.observer(lower, upper, fineness)
+        # The points cannot stand in for a factor that is not smooth, so that is summed exactly.
         self.offset = self._rough_part(observations) - self._rough_part(points)
 
     def _rough_part(self, rows: Observations) -> float:
@@ -68,7 +74,7 @@ class Likelihood:
         return Evaluation(value, self._weights @ scores, second)
 
     def score_and_information(self, population: Population, theta: Array) -> tuple[Array, Array]:
-        """From the cells' own scores. Unlike the Hessian, this information is never negative."""
+        """The gradient, and an information from the cells' scores that is never negative."""
         observed = self.observer.apply(population.derivatives(self.observer.u, theta)[0])
         scores, counts = observed[:, 1:] / observed[:, :1], self.points.counts
         if len(scores) > len(counts):

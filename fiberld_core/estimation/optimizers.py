@@ -10,12 +10,16 @@ from scipy import optimize
 from fiberld_core.arrays import Array
 from fiberld_core.estimation.objective import Objective, Optimum
 
+# Evaluations of the likelihood for one run: some seconds.
 BUDGET = 20_000
+# The cost of parameters that rule out some cell. SciPy's methods cannot work with infinity.
 _IMPOSSIBLE = 1e12
+# In log-likelihood. Annealing has converged if its last round gained less.
+_LAST_GAIN_OF_ANNEALING = 0.01
 
 
 class _OutOfBudget(Exception):
-    pass
+    """Stops a SciPy method from inside its cost function."""
 
 
 class _Problem:
@@ -26,8 +30,8 @@ class _Problem:
         self.best, self.best_value, self.evaluations = start, objective.value(start), 0
         self.values = [self.best_value]
         self._start, self._free = start, objective.coordinates.free
-        bends = np.abs(np.diag(objective.evaluate(start).hessian))[self._free]
-        self._unit = 1 / np.sqrt(np.maximum(bends, 1.0))
+        curvatures = np.abs(np.diag(objective.evaluate(start).hessian))[self._free]
+        self._unit = 1 / np.sqrt(np.maximum(curvatures, 1.0))
         self.lower = self.scaled(objective.coordinates.lower)
         self.upper = self.scaled(objective.coordinates.upper)
 
@@ -38,9 +42,9 @@ class _Problem:
         self.evaluations += 1
         if self.evaluations > BUDGET:
             raise _OutOfBudget
-        point, box = self._start.copy(), self.objective.coordinates
+        point, coordinates = self._start.copy(), self.objective.coordinates
         point[self._free] += np.nan_to_num(scaled) * self._unit
-        return np.clip(point, box.lower, box.upper)
+        return np.clip(point, coordinates.lower, coordinates.upper)
 
     def _cost(self, point: Array, value: float) -> float:
         if value > self.best_value:
@@ -60,13 +64,13 @@ class _Problem:
 
 
 class _Unbounded:
-    """The box unrolled by a sine, for methods that know no bounds. A face can be reached."""
+    """The problem for methods that know no bounds: a sine maps any number to within them."""
 
     def __init__(self, problem: _Problem) -> None:
         self._problem = problem
         self._middle = (problem.upper + problem.lower) / 2
         self._half = (problem.upper - problem.lower) / 2
-        # On a face the sine is flat, and no gradient could move the start away from it.
+        # On a bound the sine is flat, and no gradient could move the start away from it.
         self.start = self._half * np.arcsin(np.clip(-self._middle / self._half, -0.9999, 0.9999))
 
     def _inside(self, angle: Array) -> Array:
@@ -81,8 +85,8 @@ class _Unbounded:
 
     def hessian(self, angle: Array) -> Array:
         _, gradient, second = self._problem.derivatives(self._inside(angle), hessian=True)
-        slope, bend = np.cos(angle / self._half), -np.sin(angle / self._half) / self._half
-        return second * np.outer(slope, slope) + np.diag(gradient * bend)
+        slope, curvature = np.cos(angle / self._half), -np.sin(angle / self._half) / self._half
+        return second * np.outer(slope, slope) + np.diag(gradient * curvature)
 
 
 def _l_bfgs_b(problem: _Problem) -> bool:
@@ -98,10 +102,10 @@ def _l_bfgs_b(problem: _Problem) -> bool:
 
 
 def _with_gradient(method: str, problem: _Problem) -> bool:
-    line = _Unbounded(problem)
+    unbounded = _Unbounded(problem)
     result = optimize.minimize(
-        line.cost_and_gradient if problem.analytic else line.cost,
-        line.start,
+        unbounded.cost_and_gradient if problem.analytic else unbounded.cost,
+        unbounded.start,
         method=method,
         jac=problem.analytic or "3-point",
         options={"gtol": 1e-4, "maxiter": BUDGET},
@@ -110,33 +114,38 @@ def _with_gradient(method: str, problem: _Problem) -> bool:
 
 
 def _newton(problem: _Problem) -> bool:
-    line = _Unbounded(problem)
+    unbounded = _Unbounded(problem)
 
     def differences(function: Callable[[Array], float | Array], step: float, angle: Array) -> Array:
         steps = step * np.eye(len(angle))
         return np.array([function(angle + h) - function(angle - h) for h in steps]) / (2 * step)
 
-    gradient = partial(differences, line.cost, 1e-3)
+    gradient = partial(differences, unbounded.cost, 1e-3)
     result = optimize.minimize(
-        line.cost_and_gradient if problem.analytic else line.cost,
-        line.start,
+        unbounded.cost_and_gradient if problem.analytic else unbounded.cost,
+        unbounded.start,
         method="trust-exact",
         jac=problem.analytic or gradient,
-        hess=line.hessian if problem.analytic else partial(differences, gradient, 1e-3),
+        hess=unbounded.hessian if problem.analytic else partial(differences, gradient, 1e-3),
         options={"gtol": 1e-4, "maxiter": BUDGET},
     )
     return bool(result.success)
 
 
 def _nelder_mead(problem: _Problem) -> bool:
-    line = _Unbounded(problem)
-    corners = np.vstack([np.zeros(len(line.start)), 3 * np.eye(len(line.start))])
-    options = {"adaptive": len(line.start) > 2, "xatol": 1e-2, "fatol": 1e-6, "maxiter": BUDGET}
-    start = line.start
+    unbounded = _Unbounded(problem)
+    corners = np.vstack([np.zeros(len(unbounded.start)), 3 * np.eye(len(unbounded.start))])
+    options = {
+        "adaptive": len(unbounded.start) > 2,
+        "xatol": 1e-2,
+        "fatol": 1e-6,
+        "maxiter": BUDGET,
+    }
+    start = unbounded.start
     # A simplex can flatten before the optimum, so it starts again from where it stopped.
     for _ in range(2):
         result = optimize.minimize(
-            line.cost,
+            unbounded.cost,
             start,
             method="Nelder-Mead",
             options={**options, "initial_simplex": start + corners},
@@ -146,24 +155,25 @@ def _nelder_mead(problem: _Problem) -> bool:
 
 
 def _annealing(problem: _Problem) -> bool:
-    """Pure annealing, with no local search, in ever smaller boxes around the best point."""
+    """Pure annealing, with no local search, in ever smaller ranges around the best point."""
     rng, before = np.random.default_rng(problem.seed), -math.inf
-    for reach in np.geomspace(40, 0.5, 12):
+    for half_width in np.geomspace(40, 0.5, 12):
         centre, before = problem.scaled(problem.best), problem.best_value
-        lower = np.maximum(centre - reach, problem.lower)
-        upper = np.minimum(centre + reach, problem.upper)
+        lower = np.maximum(centre - half_width, problem.lower)
+        upper = np.minimum(centre + half_width, problem.upper)
         optimize.dual_annealing(
             problem.cost,
             optimize.Bounds(lower, upper),
             x0=centre,
             maxfun=150 * len(centre),
-            initial_temp=5 * reach**1.6,
+            initial_temp=5 * half_width**1.6,
             no_local_search=True,
             rng=rng,
         )
-    return problem.best_value - before < 0.01
+    return problem.best_value - before < _LAST_GAIN_OF_ANNEALING
 
 
+# Each runs on a problem, which keeps the best point, and says whether it converged.
 OPTIMIZERS: dict[str, Callable[[_Problem], bool]] = {
     "L-BFGS-B": _l_bfgs_b,
     "BFGS": partial(_with_gradient, "BFGS"),
@@ -177,6 +187,7 @@ OPTIMIZERS: dict[str, Callable[[_Problem], bool]] = {
 def run_optimizer(
     name: str, objective: Objective, start: Array, analytic: bool, seed: int
 ) -> Optimum:
+    """One run of the named optimizer. Without `analytic`, it uses finite differences."""
     problem = _Problem(objective, start, analytic, seed)
     try:
         converged, out_of_budget = OPTIMIZERS[name](problem), False

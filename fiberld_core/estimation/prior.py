@@ -1,4 +1,4 @@
-"""What is known of theta beforehand, as a normal prior."""
+"""Normal priors on theta, and the weak one that a third group gets."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,16 @@ from fiberld_core.arrays import Array
 from fiberld_core.estimation.likelihood import Evaluation
 from fiberld_core.model.population import Population, share_logit
 
-# A third group: its usual share, and by how much its logit, log spread and shape may stray.
+# A third group's usual share among the cells that are not fines, and the SD of its logit.
 _USUAL_SHARES = {"vessels": 0.12, "short": 0.3}
-_SHARE_DOUBT, _LIKENESS = 1.0, (0.25, 0.25)
+_SD_OF_LOGIT_SHARE = 1.0
+# The SD by which its log spread, and its shape, differ from the fibers'.
+_SD_FROM_FIBERS = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """`rows` @ theta − `targets` is standard normal. Other directions are left free."""
+    """A prior under which `rows` @ theta − `targets` is standard normal, and the rest is free."""
 
     rows: Array
     targets: Array
@@ -24,26 +26,28 @@ class Prior:
         return -0.5 * float(((self.rows @ theta - self.targets) ** 2).sum())
 
     def added_to(self, evaluation: Evaluation, theta: Array) -> Evaluation:
-        misses = self.rows @ theta - self.targets
+        residuals = self.rows @ theta - self.targets
         return Evaluation(
-            evaluation.value - 0.5 * float(misses @ misses),
-            evaluation.gradient - misses @ self.rows,
+            evaluation.value - 0.5 * float(residuals @ residuals),
+            evaluation.gradient - residuals @ self.rows,
             evaluation.hessian - self.rows.T @ self.rows,
         )
 
 
 def third_group_prior(population: Population) -> Prior | None:
-    """Left quite free, a third group shrinks onto a chance bump, or takes over a tail.
+    """The prior that a third group is present, and roughly of the fibers' spread and shape.
 
-    So it is taken to be present, and roughly of the fibers' relative spread and shape.
+    Without it, the group shrinks onto a chance cluster of lengths, or takes over a tail.
     """
     if not population.third:
         return None
     fibers, third = population.parts["fibers"], population.parts[population.third]
-    unit = np.eye(len(population.names))
-    rows = [unit[fibers.stop] / _SHARE_DOUBT]
-    for place, doubt in zip(range(1, third.stop - third.start), _LIKENESS, strict=False):
-        rows.append((unit[third.start + place] - unit[fibers.start + place]) / doubt)
+    identity = np.eye(len(population.names))
+    rows = [identity[fibers.stop] / _SD_OF_LOGIT_SHARE]
+    for offset in range(1, third.stop - third.start):
+        rows.append(
+            (identity[third.start + offset] - identity[fibers.start + offset]) / _SD_FROM_FIBERS
+        )
     targets = np.zeros(len(rows))
-    targets[0] = share_logit(_USUAL_SHARES[population.third]) / _SHARE_DOUBT
+    targets[0] = share_logit(_USUAL_SHARES[population.third]) / _SD_OF_LOGIT_SHARE
     return Prior(np.array(rows), targets)

@@ -7,28 +7,32 @@ Gauss rule of those cells. That rule has positive weights, which an optimizer ca
 import numpy as np
 
 from fiberld_core.arrays import Array, Indices
-from fiberld_core.data.observations import Observations
+from fiberld_core.data.observations import EDGE_TOLERANCE, Observations
 from fiberld_core.model.sections import Section
 
+# The points that replace the cells of one panel.
 _NODES = 4
+# At a fineness of 1, so few different lengths are not worth replacing.
+_FEW_LENGTHS = 25 * _NODES
 
 
 def project(observations: Observations, section: Section, fineness: int) -> Observations:
+    """A few weighted lengths, over which any smooth function sums as it does over the cells."""
     widths = observations.upper - observations.lower
     width = float(widths[len(widths) // 2])
     # Classes of another width, or against either end of the core, stay as they are.
-    regular = (np.abs(widths - width) < 1e-9) & (observations.lower > 0)
+    regular = (np.abs(widths - width) < EDGE_TOLERANCE) & (observations.lower > 0)
     regular &= observations.upper < section.height - 3 * width
     for kink in section.kinks:
         regular &= np.abs(observations.middles - kink) > width
     lengths, counts = observations.middles[regular], observations.counts[regular]
-    if len(lengths) <= 25 * _NODES * fineness:
+    if len(lengths) <= _FEW_LENGTHS * fineness:
         return observations
     u = np.log(lengths)
     # Panels are narrow where cells are dense, and never wide in length or in log length.
-    warped = 11 * np.cumsum(counts) / counts.sum() + 1.1 * u + 5 * lengths / lengths[-1]
-    warped += np.searchsorted(section.kinks, lengths)
-    starts = np.flatnonzero(np.diff(np.floor(warped * fineness), prepend=-np.inf))
+    panel_position = 11 * np.cumsum(counts) / counts.sum() + 1.1 * u + 5 * lengths / lengths[-1]
+    panel_position += np.searchsorted(section.kinks, lengths)
+    starts = np.flatnonzero(np.diff(np.floor(panel_position * fineness), prepend=-np.inf))
     sizes = np.diff(starts, append=len(u))
     crowded = sizes > _NODES
     replaced = np.repeat(crowded, sizes)
@@ -44,7 +48,7 @@ def project(observations: Observations, section: Section, fineness: int) -> Obse
 
 
 def _gauss_rules(u: Array, counts: Array, sizes: Indices) -> tuple[Array, Array]:
-    """Stieltjes' recurrence and Golub-Welsch, for all panels at once."""
+    """The nodes and weights of every panel's rule, by Stieltjes' recurrence and Golub-Welsch."""
     if not len(sizes):
         return u, counts
     starts = np.cumsum(sizes) - sizes

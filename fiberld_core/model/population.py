@@ -1,7 +1,8 @@
 """The cells that touch the core: fibers, with or without fines and a third group.
 
-A mixture's `theta` is logit(eps), then the fines' theta, then the fibers'. A third group adds the
-logit of its share among the cells that are no fines, and then its own theta.
+Each group of cells is called a `part`. A mixture's `theta` is logit(eps), where eps is the share of
+fines, then the fines' theta, then the fibers'. A third group adds the logit of its share among the
+cells that are not fines, and then its group_theta theta.
 """
 
 import math
@@ -23,11 +24,25 @@ NO_FINES = -800.0
 # The part that each kind of third group is called in the parameters' names.
 THIRD_GROUPS = {"vessels": "vessels", "short_fibers": "short"}
 
+# Wide enough for any wood, and narrow enough that the arithmetic cannot overflow.
+_SANE_VALUES = {
+    "mu": (-30.0, 12.0),
+    "sigma": (1e-4, 15.0),
+    "b": (1e-305, 1e5),
+    "d": (1e-5, 1e4),
+    "k": (1e-3, 1e12),
+}
+# The exponential of a larger number overflows.
+_MAX_EXPONENT = 700
+
+# The paper's parameters, by name or in its order.
 Parameters = Mapping[str, Any] | Iterable[Any]
 
 
 @dataclass(frozen=True)
 class Population:
+    """Which groups of cells there are, and where their parameters stand in theta."""
+
     family: Family
     mixed: bool  # with fines
     third: str | None = None
@@ -36,31 +51,38 @@ class Population:
     def parts(self) -> dict[str, slice]:
         """Where each component stands in theta."""
         size = len(self.family.parameters)
-        first = 1 + size if self.mixed else 0
-        starts = ({"fines": 1} if self.mixed else {}) | {"fibers": first}
-        starts |= {self.third: first + size + 1} if self.third else {}
+        starts = {"fines": 1, "fibers": 1 + size} if self.mixed else {"fibers": 0}
+        if self.third:
+            starts[self.third] = starts["fibers"] + size + 1
         return {part: slice(start, start + size) for part, start in starts.items()}
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The paper's name for each entry of theta."""
         names = []
         for part in self.parts:
-            names += {"fines": ["eps"], "fibers": []}.get(part, [f"share_{part}"])
+            if part != "fibers":
+                names.append("eps" if part == "fines" else f"share_{part}")
             names += [f"{name}_{part}" for name in self.family.parameters]
         return tuple(names)
 
     @property
     def fiber_parts(self) -> tuple[str, ...]:
+        """The groups that count as fibers."""
         return ("fibers", "short") if self.third == "short" else ("fibers",)
 
     @cached_property
     def splits(self) -> dict[str, list[tuple[int, int]]]:
         """A part's share is the product of expit(sign × theta[index]) over these."""
         splits: dict[str, list[tuple[int, int]]] = {part: [] for part in self.parts}
-        for place, lead in enumerate(("fines", self.third)):
-            if lead in self.parts:
-                for part in [own for own in self.parts if not (place and own == "fines")]:
-                    splits[part].append((self.parts[lead].start - 1, 1 if part == lead else -1))
+        # The fines are split from all other cells, and then a third group from the fibers.
+        if self.mixed:
+            for part in self.parts:
+                splits[part].append((0, 1 if part == "fines" else -1))
+        if self.third:
+            index = self.parts[self.third].start - 1
+            splits[self.third].append((index, 1))
+            splits["fibers"].append((index, -1))
         return splits
 
     @cached_property
@@ -73,16 +95,18 @@ class Population:
         return place
 
     def symmetric(self, upper_triangle: Array) -> Array:
+        """One group's symmetric matrix, from its flattened upper triangle."""
         return upper_triangle[self._triangle]
 
     def shares(self, theta: Array) -> dict[str, float]:
+        """Each group's share of the cells that touch the core."""
         return {
             part: math.prod((_expit(sign * theta[index]) for index, sign in splits), start=1.0)
             for part, splits in self.splits.items()
         }
 
     def share_scores(self, theta: Array, part: str) -> dict[int, float]:
-        """The derivatives of the log of a part's share."""
+        """The derivatives of the log of a part's share, by position in theta."""
         return {index: sign * _expit(-sign * theta[index]) for index, sign in self.splits[part]}
 
     def has_fines(self, theta: Array) -> bool:
@@ -101,7 +125,7 @@ class Population:
         shares = self.shares(theta)
         stack = np.zeros((1 + len(theta), len(u)))
         gradient = stack[1:]
-        pieces = []
+        groups = []
         for part, where in self.parts.items():
             density, score, curvature = self.family.derivatives(u, theta[where])
             density *= shares[part]
@@ -110,20 +134,23 @@ class Population:
             share_scores = self.share_scores(theta, part)
             for index, share_score in share_scores.items():
                 gradient[index] += share_score * density
-            pieces.append((where, share_scores, density, score, curvature))
+            groups.append((where, share_scores, density, score, curvature))
 
         def weighted_hessian(weights: Array) -> Array:
             hessian = np.zeros((len(theta), len(theta)))
             slopes = gradient @ weights
-            for where, share_scores, density, score, curvature in pieces:
-                bends = self.symmetric(curvature @ (density * weights))
-                hessian[where, where] = (gradient[where] * weights) @ score.T + bends
-                add_share_terms(hessian, where, share_scores, float(density @ weights), slopes[where])
+            for where, share_scores, density, score, curvature in groups:
+                second = self.symmetric(curvature @ (density * weights))
+                hessian[where, where] = (gradient[where] * weights) @ score.T + second
+                add_share_terms(
+                    hessian, where, share_scores, float(density @ weights), slopes[where]
+                )
             return hessian
 
         return stack, weighted_hessian
 
     def breaks(self, theta: Array) -> Array:
+        """Panel edges in log length that resolve every group."""
         return np.concatenate([self.family.breaks(theta[where]) for where in self.parts.values()])
 
     def swapped(self, theta: Array) -> Array:
@@ -152,6 +179,7 @@ class Population:
                 )
 
     def checked_value(self, name: str, value: object, setting: str) -> float:
+        """A user's value for a parameter, as a float. Errors name the `setting` it came from."""
         label = f"{name} ({setting})"
         if is_share(name):
             share = finite_number(label, value)
@@ -173,14 +201,18 @@ class Population:
                 theta[index] = share_logit(self.checked_value(name, values[name], "par"))
         for part, where in self.parts.items():
             if part != "fines" or self.has_fines(theta):
-                own = [self.checked_value(name, values[name], "par") for name in self.names[where]]
-                theta[where] = self.family.from_paper(own)
+                paper = [
+                    self.checked_value(name, values[name], "par") for name in self.names[where]
+                ]
+                theta[where] = self.family.from_paper(paper)
                 self.check_plausible(theta[where], part)
         return theta
 
-    def check_plausible(self, own: Array, part: str) -> None:
-        mean, sd = self.family.log_moments(own)
-        if not (-30 < mean < 12 and 1e-4 < sd < 15):
+    def check_plausible(self, group_theta: Array, part: str) -> None:
+        """Refuses one group's theta if no cells could have such lengths."""
+        mean, sd = self.family.log_moments(group_theta)
+        (least_mean, most_mean), (least_sd, most_sd) = _SANE_VALUES["mu"], _SANE_VALUES["sigma"]
+        if not (least_mean < mean < most_mean and least_sd < sd < most_sd):
             raise SettingsError(
                 f"The values of {', '.join(self.names[self.parts[part]])} describe no real cells "
                 f"(log length has mean {mean:.3g} and SD {sd:.3g}). Check them and their order."
@@ -215,25 +247,17 @@ class Population:
         return working, jacobian
 
     def original_scale(self, name: str, working: float) -> float:
+        """A parameter's value, from its logit or log."""
         if is_share(name):
             return float(expit(working))
         if not self.is_positive(name):
             return float(working)
-        return math.exp(working) if working < 700 else math.inf
+        return math.exp(working) if working < _MAX_EXPONENT else math.inf
 
     def paper_values(self, theta: Array) -> dict[str, float]:
+        """The paper's parameters, by name."""
         pairs = zip(self.names, self.to_paper(theta)[0], strict=True)
         return {name: self.original_scale(name, working) for name, working in pairs}
-
-
-# Wide enough for any wood, and narrow enough that the arithmetic cannot overflow.
-_SANE_VALUES = {
-    "mu": (-30.0, 12.0),
-    "sigma": (1e-4, 15.0),
-    "b": (1e-305, 1e5),
-    "d": (1e-5, 1e4),
-    "k": (1e-3, 1e12),
-}
 
 
 def add_share_terms(
@@ -248,7 +272,7 @@ def add_share_terms(
 
 
 def _expit(value: float) -> float:
-    return 1 / (1 + math.exp(-value)) if value > -700 else 0.0
+    return 1 / (1 + math.exp(-value)) if value > -_MAX_EXPONENT else 0.0
 
 
 def is_share(name: str) -> bool:
@@ -256,11 +280,12 @@ def is_share(name: str) -> bool:
 
 
 def third_part(kind: object) -> str | None:
-    """From the public argument."""
+    """The name of the part for the argument `third_group`."""
     return None if kind is None else THIRD_GROUPS[one_of("third_group", kind, THIRD_GROUPS)]
 
 
 def sane_range(name: str) -> tuple[float, float]:
+    """The values that a user may give for a parameter."""
     return _SANE_VALUES.get(name.split("_")[0], (0.0, 1.0))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fiberld_core.arrays import Array, Indices
 
+# Nodes in each panel, and the widest panel in log length at a fineness of 1.
 _ORDER = 3
 _WIDEST_PANEL = 0.16
 
@@ -25,6 +26,7 @@ def panel_rule(breaks: Array, order: int) -> tuple[Array, Array]:
 
 
 def subdivide(breaks: Array, widest: float) -> Array:
+    """The breaks, with each panel split evenly until none is wider than `widest`."""
     widths = np.diff(breaks)
     pieces = np.maximum(np.ceil(widths / widest), 1).astype(int)
     within = np.arange(pieces.sum()) - np.repeat(np.cumsum(pieces) - pieces, pieces)
@@ -38,6 +40,7 @@ def tail_offsets(fineness: int) -> Array:
 
 
 def spanning_breaks(points: Array, fineness: int) -> Array:
+    """Panel edges that include all these points."""
     return subdivide(np.unique(points), _WIDEST_PANEL / fineness)
 
 

@@ -1,4 +1,8 @@
-"""The density of a population on the tree, uncut-core and core scales."""
+"""The density of a population on the three scales.
+
+"tree" is the cells of the standing tree. "uncut.core" is the cells that touch the core, at their
+full lengths, among which long ones are too common. "core" is the lengths as they are measured.
+"""
 
 from dataclasses import dataclass
 
@@ -10,6 +14,7 @@ from fiberld_core.model.population import Population
 from fiberld_core.model.tree import StandingCells, standing_fibers
 
 SCALES = ("tree", "uncut.core", "core")
+# So many lengths are evaluated at once, which bounds the memory.
 _CHUNK = 20_000
 
 
@@ -24,6 +29,7 @@ class Distribution:
 
     @property
     def is_conditional(self) -> bool:
+        """Whether densities must be divided by the chance that a cell is seen at all."""
         return self.min_length > 0 or not self.measurement.sees_every_cell
 
     def _observer(self, lower: Array, upper: Array) -> Observer:
@@ -42,10 +48,10 @@ class Distribution:
             rows = slice(first, first + _CHUNK)
             observer = self._observer(lower[rows], upper[rows])
             whole = observer.of(self.population.density(observer.u, self.theta))
-            own = whole
+            wanted = whole
             if part:
-                own = observer.of(self.population.density(observer.u, self.theta, part))
-            result[rows] = own[:-1] / (max(whole[-1], 1e-300) if self.is_conditional else 1.0)
+                wanted = observer.of(self.population.density(observer.u, self.theta, part))
+            result[rows] = wanted[:-1] / (max(whole[-1], 1e-300) if self.is_conditional else 1.0)
         return np.maximum(result, 0.0)
 
     def observed_with_gradient(self, lower: Array, upper: Array) -> tuple[Array, Array]:

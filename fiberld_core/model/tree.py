@@ -15,8 +15,11 @@ from fiberld_core.model.population import Population
 from fiberld_core.model.quadrature import panel_rule
 from fiberld_core.model.sections import Section
 
-Carried = NDArray[np.complexfloating[Any, Any]]
+# A number with its gradient: one complex entry for each parameter, all with the same real part.
+WithGradient = NDArray[np.complexfloating[Any, Any]]
+# So small that its square vanishes, which makes the derivatives exact.
 _STEP = 1e-30
+# Quadrature nodes in each panel.
 _ORDER = 6
 MOMENTS = ("mean", "sd", "skewness", "kurtosis")
 THIRD_PREFIXES = {"vessels": "vessel", "short": "short_fiber"}
@@ -30,15 +33,17 @@ PERCENTILES = {
 
 
 class Statistic(NamedTuple):
+    """A number, and its gradient by theta."""
+
     value: float
     gradient: Array
 
 
-def _split(carried: Carried) -> Statistic:
-    return Statistic(float(carried[0].real), carried.imag / _STEP)
+def _as_statistic(number: WithGradient) -> Statistic:
+    return Statistic(float(number[0].real), number.imag / _STEP)
 
 
-def _carried_share(population: Population, theta: Array, part: str) -> Carried:
+def _share_with_gradient(population: Population, theta: Array, part: str) -> WithGradient:
     share = np.full(len(theta), population.shares(theta)[part], dtype=complex)
     for index, share_score in population.share_scores(theta, part).items():
         share[index] *= 1 + 1j * _STEP * share_score
@@ -46,7 +51,7 @@ def _carried_share(population: Population, theta: Array, part: str) -> Carried:
 
 
 class StandingCells:
-    """One component, or several together, with the length bias taken out."""
+    """One group of cells, or several together, as they stand in the tree: without length bias."""
 
     def __init__(
         self,
@@ -60,10 +65,10 @@ class StandingCells:
         self._family, self._theta, self._section = population.family, theta, section
         shares: list[Any] = [np.ones(len(theta), dtype=complex)]
         if len(parts) > 1:
-            shares = [_carried_share(population, theta, own) for own in parts]
+            shares = [_share_with_gradient(population, theta, name) for name in parts]
         self._components = [
-            (population.parts[own], share / sum(shares))
-            for own, share in zip(parts, shares, strict=True)
+            (population.parts[name], share / sum(shares))
+            for name, share in zip(parts, shares, strict=True)
         ]
         breaks = [self._family.breaks(theta[where], power=3) for where, _ in self._components]
         end = math.log(tail_limit) if tail_limit else 150.0
@@ -74,24 +79,24 @@ class StandingCells:
         area, width = section.catch
         self.mean: Any = (self.mean_area - area) / width if width else self.raw_moment(1)
 
-    def _density(self, u: Array) -> Carried:
-        """Of log length, over the catch area."""
-        total: Carried = np.zeros((len(self._theta), len(u)), dtype=complex)
+    def _density(self, u: Array) -> WithGradient:
+        """The density of log length, divided by the catch area that makes long cells likelier."""
+        total: WithGradient = np.zeros((len(self._theta), len(u)), dtype=complex)
         for where, share in self._components:
             density, score, _ = self._family.derivatives(u, self._theta[where])
-            carried: Carried = np.ones_like(total)
-            carried.imag[where] = _STEP * score
-            total += carried * share[:, None] * density
+            number: WithGradient = np.ones_like(total)
+            number.imag[where] = _STEP * score
+            total += number * share[:, None] * density
         return total / self._section.catch_area(np.exp(u))
 
-    def _integrand(self, breaks: Array) -> tuple[Array, Carried]:
+    def _integrand(self, breaks: Array) -> tuple[Array, WithGradient]:
         u, weights = (part.ravel() for part in panel_rule(breaks, _ORDER))
         return np.exp(u), self._density(u) * weights
 
-    def raw_moment(self, power: int) -> Carried:
+    def raw_moment(self, power: int) -> WithGradient:
         return self.mean_area * (self._mass * self._length**power).sum(axis=1)
 
-    def moments(self) -> dict[str, Carried]:
+    def moments(self) -> dict[str, WithGradient]:
         mean = self.mean
         second, third, fourth = (self.raw_moment(power) for power in (2, 3, 4))
         variance = second - mean**2
@@ -100,7 +105,8 @@ class StandingCells:
         kurtosis = (fourth - 4 * mean * third + 6 * mean**2 * variance + 3 * mean**4) / variance**2
         return dict(zip(MOMENTS, (mean, sd, skewness, kurtosis), strict=True))
 
-    def quantile(self, probability: float) -> Carried:
+    def quantile(self, probability: float) -> WithGradient:
+        """The length under which this share of the cells lie, by Newton's method in its panel."""
         panels = self._mass.reshape(len(self._theta), -1, _ORDER).sum(axis=2)
         below = np.cumsum(panels, axis=1) - panels
         target = probability / self.mean_area
@@ -110,9 +116,9 @@ class StandingCells:
         u = left + (right - left) * missing[0].real / panels[0, panel].real
         for _ in range(3):
             reached = self._integrand(np.array([left, u]))[1].sum(axis=1)
-            carried = u + (missing - reached) / self._density(np.array([u]))[0, 0].real
-            u = carried[0].real
-        return np.exp(carried)
+            number = u + (missing - reached) / self._density(np.array([u]))[0, 0].real
+            u = number[0].real
+        return np.exp(number)
 
     def weight_beyond(self, length: float) -> dict[str, float]:
         """For each moment, the part of it that cells longer than `length` supply."""
@@ -125,7 +131,7 @@ class StandingCells:
         }
 
     def mean_statistic(self) -> Statistic:
-        return _split(self.mean)
+        return _as_statistic(self.mean)
 
 
 def standing_fibers(
@@ -137,21 +143,26 @@ def standing_fibers(
 
 def _other_cells(
     population: Population, theta: Array, section: Section, tail_limit: float | None
-) -> dict[str, Carried]:
+) -> dict[str, WithGradient]:
     """The statistics of the fines, of a third group, and of all cells."""
     groups = {
         part: StandingCells(population, theta, part, section, tail_limit)
         for part in population.parts
         if population.shares(theta)[part]
     }
-    numbers = {p: _carried_share(population, theta, p) / own.mean_area for p, own in groups.items()}
+    numbers = {
+        part: _share_with_gradient(population, theta, part) / cells.mean_area
+        for part, cells in groups.items()
+    }
     shares = {part: number / sum(numbers.values()) for part, number in numbers.items()}
-    found: dict[str, Carried] = {}
+    found: dict[str, WithGradient] = {}
     if "fines" in groups:
         found |= {f"fine_{name}": value for name, value in groups["fines"].moments().items()}
     if population.mixed:
         found["fines_share"] = shares.get("fines", np.zeros(len(theta), dtype=complex))
-        found["cell_mean"] = np.sum([shares[p] * own.mean for p, own in groups.items()], axis=0)
+        found["cell_mean"] = np.sum(
+            [shares[part] * cells.mean for part, cells in groups.items()], axis=0
+        )
     if (third := population.third) and third in groups:
         moments, prefix = groups[third].moments(), THIRD_PREFIXES[third]
         found |= {f"{prefix}_{name}": moments[name] for name in ("mean", "sd")}
@@ -171,9 +182,10 @@ def tree_statistics(
             found |= {name: fibers.quantile(level) for name, level in PERCENTILES.items()}
         if len(population.parts) > 1:
             found |= _other_cells(population, theta, section, tail_limit)
-    return {name: _split(value) for name, value in found.items()}
+    return {name: _as_statistic(value) for name, value in found.items()}
 
 
 def tree_values(population: Population, theta: Array, section: Section) -> dict[str, float]:
+    """The statistics of the standing tree, without their gradients."""
     statistics = tree_statistics(population, theta, section)
     return {name: statistic.value for name, statistic in statistics.items()}

@@ -12,6 +12,7 @@ from fiberld_core.estimation.covariance import Covariance
 from fiberld_core.model.population import Population, is_share
 from fiberld_core.model.tree import THIRD_PREFIXES, Statistic
 
+# A 95 % interval reaches this many standard errors to either side.
 Z_95 = 1.959963984540054
 
 # Label and unit of each statistic of the standing tree, in the order of every table.
@@ -49,7 +50,10 @@ RAW_FIGURES = {
 
 @dataclass(frozen=True)
 class Estimate:
-    """A field is None where it is not defined, as the standard error of a fixed parameter."""
+    """A number with its standard error and 95 % interval.
+
+    A field is None where it is not defined, as is the standard error of a fixed parameter.
+    """
 
     estimate: float | None = None
     se: float | None = None
@@ -58,6 +62,7 @@ class Estimate:
 
 
 def statistics_of(population: Population) -> list[str]:
+    """The names of the statistics that a fit of this population reports, in their order."""
     prefixes = ["fiber_", *(["fine", "cell_"] if population.mixed else [])]
     prefixes += [THIRD_PREFIXES[population.third]] if population.third else []
     return [name for name in STATISTICS if name.startswith(tuple(prefixes))]
@@ -69,20 +74,21 @@ def finite_or_none(value: float | None) -> float | None:
 
 def _interval(name: str, value: float, se: float) -> tuple[float, float]:
     """Symmetric on a scale that has no ends, so that it respects the statistic's range."""
-    reach = Z_95 * se
+    half_width = Z_95 * se
     if name.endswith("_share") and 0 < value < 1:
-        reach /= value * (1 - value)
-        return expit(logit(value) - reach), expit(logit(value) + reach)
+        half_width /= value * (1 - value)
+        return expit(logit(value) - half_width), expit(logit(value) + half_width)
     least = 1.0 if name.endswith("kurtosis") else 0.0
     if name.endswith("skewness") or value <= least:
-        return value - reach, value + reach
-    factor = math.exp(min(reach / (value - least), 300))
+        return value - half_width, value + half_width
+    factor = math.exp(min(half_width / (value - least), 300))
     return least + (value - least) / factor, least + (value - least) * factor
 
 
 def tree_estimates(
     statistics: Mapping[str, Statistic], covariance: Covariance, population: Population
 ) -> dict[str, Estimate]:
+    """The statistics of the standing tree. Those that the fit leaves undefined are empty."""
     estimates = {}
     for name in statistics_of(population):
         if name not in statistics or not math.isfinite(statistics[name].value):
@@ -98,8 +104,10 @@ def tree_estimates(
 def parameter_estimates(
     coordinates: Coordinates, point: Array, covariance: Covariance
 ) -> dict[str, Estimate]:
+    """The paper's parameters. Their intervals are symmetric on its log and logit scales."""
     population, theta = coordinates.population, coordinates.theta(point)
     working, jacobian = population.to_paper(theta)
+    # At the lognormal edge, b, d and k run off to infinity, and have no standard errors.
     at_edge = {
         name
         for where in population.parts.values()
@@ -110,17 +118,17 @@ def parameter_estimates(
     for index, name in enumerate(population.names):
         bound = coordinates.bound_reached(point, index)
         value = population.original_scale(name, working[index]) if bound is None else bound
-        spread = None if name in at_edge else covariance.standard_error(jacobian[index])
+        working_se = None if name in at_edge else covariance.standard_error(jacobian[index])
         if name in coordinates.fixed:
             estimates[name] = Estimate(coordinates.fixed[name])
         elif not is_share(name) and not population.shares(theta)[name.partition("_")[2]]:
-            estimates[name] = Estimate()
-        elif spread is None or not math.isfinite(value):
+            estimates[name] = Estimate()  # its group has no cells
+        elif working_se is None or not math.isfinite(value):
             estimates[name] = Estimate(finite_or_none(value))
         else:
             slope = value if population.is_positive(name) else 1.0
             slope *= 1 - value if is_share(name) else 1.0
-            ends = (working[index] + sign * Z_95 * spread for sign in (-1, 1))
+            ends = (working[index] + sign * Z_95 * working_se for sign in (-1, 1))
             lower, upper = (finite_or_none(population.original_scale(name, end)) for end in ends)
-            estimates[name] = Estimate(value, finite_or_none(slope * spread), lower, upper)
+            estimates[name] = Estimate(value, finite_or_none(slope * working_se), lower, upper)
     return estimates

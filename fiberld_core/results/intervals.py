@@ -1,4 +1,4 @@
-"""Intervals that do not lean on the Hessian: the profile likelihood and the bootstrap."""
+"""Intervals that do not rely on the Hessian: the profile likelihood and the bootstrap."""
 
 import math
 from collections.abc import Mapping
@@ -22,10 +22,22 @@ from fiberld_core.estimation.soundness import Soundness
 from fiberld_core.model.tree import standing_fibers, tree_statistics
 from fiberld_core.results.estimates import Z_95, Estimate, finite_or_none
 
-_FARTHEST = math.log(10)
+# An end of the profile interval that is further than a factor of ten away counts as open.
+_MAX_DISTANCE = math.log(10)
+# An end is found once its signed root of the likelihood ratio is this near to 1.96.
+_ROOT_TOLERANCE = 2e-3
+_MAX_TRIALS = 40
+# A log mean that follows its target by less than this is held by one of the user's bounds.
+_HELD_BY_BOUND = 1e-6
+# The penalty per cell. The likelihood's original curvature in the log mean is smaller than this.
+_PENALTY_PER_CELL = 20
+_MIN_REPLICATES = 20
+# A statistic gets a bootstrap interval only if this share of the resamples define it.
+_MIN_DEFINED_SHARE = 0.9
 
 
 def _without_absent_fines(objective: Objective, theta: Array) -> tuple[Objective, Array]:
+    """The objective and its point at theta; of fibers alone, if the fit found no fines."""
     coordinates: Coordinates = objective.coordinates
     population = coordinates.population
     if population.mixed and not population.has_fines(theta) and not population.third:
@@ -34,66 +46,82 @@ def _without_absent_fines(objective: Objective, theta: Array) -> tuple[Objective
 
 
 class _Profile:
-    """A spring pulls the log mean toward a target. Wherever it rests is on the profile."""
+    """The profile likelihood of the log of the mean fiber length.
+
+    A quadratic penalty draws the log mean toward a target. The penalised optimum is the best fit
+    for the mean that it arrives at, so it lies on the profile, wherever the target was.
+    """
 
     def __init__(self, objective: Objective, point: Array) -> None:
-        self._objective, self._box = objective, objective.coordinates
-        top = ascend(objective.evaluate, point, self._box.lower, self._box.upper)
-        self._top, self._centre = top, self._log_mean(top.point)[0]
-        self._stiffness = 20 * objective.likelihood.observations.n
+        self._objective, self._coordinates = objective, objective.coordinates
+        best = ascend(objective.evaluate, point, self._coordinates.lower, self._coordinates.upper)
+        self._best, self._best_log_mean = best, self._log_mean(best.point)[0]
+        self._penalty = _PENALTY_PER_CELL * objective.likelihood.observations.n
 
     def _log_mean(self, point: Array) -> tuple[float, Array]:
-        theta, jacobian = self._box.with_jacobian(point)
-        seen = self._objective.likelihood.measurement
-        fibers = standing_fibers(self._box.population, theta, seen.section, seen.tail_limit)
+        theta, jacobian = self._coordinates.with_jacobian(point)
+        measurement = self._objective.likelihood.measurement
+        fibers = standing_fibers(
+            self._coordinates.population, theta, measurement.section, measurement.tail_limit
+        )
         mean, gradient = fibers.mean_statistic()
         return float(np.log(mean)), gradient @ jacobian / mean
 
-    def _pulled(self, start: Array, target: float) -> tuple[Array, float, float]:
-        """The point, its log mean, and the root of twice the likelihood lost."""
+    def _toward(self, start: Array, target: float) -> tuple[Array, float, float]:
+        """The penalised optimum, its log mean, and the root of twice the log-likelihood lost."""
 
         def evaluate(point: Array) -> Evaluation:
-            value, gradient, hessian = free = self._objective.evaluate(point)
+            value, gradient, hessian = unpenalised = self._objective.evaluate(point)
             if value == -math.inf:
-                return free
-            log_mean, slope = self._log_mean(point)
-            pull = self._stiffness * (log_mean - target)
-            value -= pull * (log_mean - target) / 2
-            hessian = hessian - self._stiffness * np.outer(slope, slope)
+                return unpenalised
+            log_mean, by_point = self._log_mean(point)
+            penalty_slope = self._penalty * (log_mean - target)
+            value -= penalty_slope * (log_mean - target) / 2
+            hessian = hessian - self._penalty * np.outer(by_point, by_point)
             return Evaluation(
-                value if math.isfinite(value) else -math.inf, gradient - pull * slope, hessian
+                value if math.isfinite(value) else -math.inf,
+                gradient - penalty_slope * by_point,
+                hessian,
             )
 
-        point = ascend(evaluate, start, self._box.lower, self._box.upper, 1e-6, 100).point
-        lost = max(self._top.value - self._objective.value(point), 0.0)
+        point = ascend(
+            evaluate, start, self._coordinates.lower, self._coordinates.upper, 1e-6, 100
+        ).point
+        lost = max(self._best.value - self._objective.value(point), 0.0)
         return point, self._log_mean(point)[0], math.sqrt(2 * lost)
 
     def end(self, direction: int) -> float | None:
-        point, inside, outside = self._top.point, (0.0, 0.0), None
-        reach, log_mean = 1 / math.sqrt(self._stiffness), self._centre
-        for _ in range(40):
+        """The lower (−1) or upper (+1) end of the interval, in mm; None if it is open.
+
+        Targets move outward until one lies beyond the end, and then close in on it. `inside` and
+        `outside` hold the distance and the root of the nearest target on either side.
+        """
+        point, inside, outside = self._best.point, (0.0, 0.0), None
+        distance, log_mean = 1 / math.sqrt(self._penalty), self._best_log_mean
+        for _ in range(_MAX_TRIALS):
             before = log_mean
-            trial, log_mean, root = self._pulled(point, self._centre + direction * reach)
-            if abs(root - Z_95) < 2e-3:
+            trial, log_mean, root = self._toward(point, self._best_log_mean + direction * distance)
+            if abs(root - Z_95) < _ROOT_TOLERANCE:
                 break
             if root > Z_95:
-                outside = (reach, root)
-            elif reach >= _FARTHEST:
+                outside = (distance, root)
+            elif distance >= _MAX_DISTANCE:
                 # Held back by a bound, or else the data set no limit at all.
-                return math.exp(log_mean) if abs(log_mean - before) < 1e-6 else None
+                return math.exp(log_mean) if abs(log_mean - before) < _HELD_BY_BOUND else None
             else:
-                point, inside = trial, (reach, root)
+                point, inside = trial, (distance, root)
             if outside is None:
-                reach = min(reach * min(2.5, 1.1 * Z_95 / max(root, 1e-9)), _FARTHEST)
+                distance = min(distance * min(2.5, 1.1 * Z_95 / max(root, 1e-9)), _MAX_DISTANCE)
             else:
                 part = np.clip((Z_95 - inside[1]) / (outside[1] - inside[1]), 0.05, 0.95)
-                reach = inside[0] + part * (outside[0] - inside[0])
+                distance = inside[0] + part * (outside[0] - inside[0])
         return finite_or_none(math.exp(log_mean))
 
 
 def profile_interval(
     observations: Observations, settings: Settings, theta: Array
 ) -> tuple[float | None, float | None]:
+    """The 95 % profile-likelihood interval of the mean fiber length; None is an open end."""
     with np.errstate(all="ignore"):
         objective, point = _without_absent_fines(objective_for(observations, settings, 2), theta)
         if objective.value(point) == -math.inf:
@@ -110,7 +138,8 @@ def bootstrap(
     replicates: int,
     progress: Progress | None,
 ) -> dict[str, Estimate]:
-    replicates = whole_number("replicates", replicates, 20)
+    """The estimates in `tree`, with standard errors and intervals from resampled cells."""
+    replicates = whole_number("replicates", replicates, _MIN_REPLICATES)
     rng, n = np.random.default_rng(settings.seed), round(observations.n)
     draws = np.full((replicates, len(tree)), np.nan)
     for replicate in range(replicates):
@@ -118,6 +147,7 @@ def bootstrap(
         resampled = replace(observations, counts=counts).only(counts > 0)
         with np.errstate(all="ignore"):
             search = search_for(objective_for(resampled, settings))
+            # One climb from the original fit nearly always does; a full search is the fallback.
             if settings.population.mixed == settings.population.has_fines(theta):
                 search.climb_from([theta])
             if not search.found or search.found[0].soundness != Soundness.SOUND:
@@ -131,15 +161,15 @@ def bootstrap(
         if progress:
             progress((replicate + 1) / replicates)
     return {
-        name: _percentile_estimate(own, column)
-        for (name, own), column in zip(tree.items(), draws.T, strict=True)
+        name: _percentile_estimate(original, column)
+        for (name, original), column in zip(tree.items(), draws.T, strict=True)
     }
 
 
-def _percentile_estimate(own: Estimate, draws: Array) -> Estimate:
-    """No interval is given for a statistic that many resamples leave undefined."""
+def _percentile_estimate(original: Estimate, draws: Array) -> Estimate:
+    """The original estimate, with the SD and the central 95 % of the draws."""
     defined = draws[np.isfinite(draws)]
-    if own.estimate is None or len(defined) < 0.9 * len(draws):
-        return Estimate(own.estimate)
+    if original.estimate is None or len(defined) < _MIN_DEFINED_SHARE * len(draws):
+        return Estimate(original.estimate)
     lower, upper = map(float, np.quantile(defined, [0.025, 0.975]))
-    return Estimate(own.estimate, finite_or_none(defined.std(ddof=1)), lower, upper)
+    return Estimate(original.estimate, finite_or_none(defined.std(ddof=1)), lower, upper)

@@ -1,4 +1,4 @@
-"""A core's fit with the shape that it borrows from its trial."""
+"""One core's fit with the prior on shape that was estimated from its trial."""
 
 import math
 import time
@@ -11,7 +11,7 @@ from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.coordinates import Coordinates
 from fiberld_core.estimation.likelihood import Likelihood
 from fiberld_core.estimation.objective import Objective
-from fiberld_core.estimation.optima import MAX_FINENESS, GRID_TOLERANCE, first_fineness, search_for
+from fiberld_core.estimation.optima import GRID_TOLERANCE, MAX_FINENESS, first_fineness, search_for
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.solution import Solution
@@ -21,7 +21,7 @@ from fiberld_core.estimation.soundness import (
     soundness,
     third_group_soundness,
 )
-from fiberld_core.estimation.together.likeness import Likeness
+from fiberld_core.estimation.together.shape_prior import ShapePrior
 from fiberld_core.results.alternatives import calls_for_a_look
 from fiberld_core.results.fitting import fit_lengths, with_assumptions
 from fiberld_core.results.notes import note
@@ -29,78 +29,87 @@ from fiberld_core.results.result import Result
 from fiberld_core.results.single_fit import finished
 from fiberld_core.results.strays import has_suspects
 
-# From these counts up, the coverage study finds the interval right.
+# The dashboard fits trials of at least this many cores together, unless told otherwise.
 USUAL_CORES = 20
+# With this many similar cores, of this many cells, the benchmark finds the intervals right, and the
+# caution on few cells is dropped.
+_ENOUGH_CORES = 15
 ENOUGH_CELLS = {"ofa": 200, "microscopy": 15}
-_ENOUGH_CORES = 15  # that are alike
-_WEIGHED = ("poor_fit", "harmless_misfit", "likelier_otherwise", "stray_length")
-
-
-@np.errstate(all="ignore")
-def _borrowing(
-    lengths: Lengths, prepared: Prepared, settings: Settings, likeness: Likeness, started: float
-) -> Result | None:
-    """None for a core that is unlike the rest."""
-    observations, population = prepared.observations, settings.population
-    fineness, point, evaluations = first_fineness(observations), None, 0
-    while True:
-        likelihood = Likelihood(observations, settings.measurement, fineness)
-        top = likeness.climb(likelihood, likeness.start(likelihood) if point is None else point)
-        point, evaluations = top.point, evaluations + top.evaluations
-        if not top.converged or top.value == -math.inf:
-            return None
-        theta = likeness.shape.box.theta(point)
-        loglik = likelihood.on_cells(population, theta)
-        if abs(loglik - likelihood.value(population, theta)) < GRID_TOLERANCE or fineness >= MAX_FINENESS:
-            break
-        fineness *= 2
-    if likeness.surprise(likeness.evidence(likelihood, point)) > likeness.most_surprise:
-        return None
-    objective = Objective(likelihood, Coordinates(population, settings.fixed, settings.bounds))
-    chosen = search_for(objective).judge(top)
-    if not np.array_equal(chosen.theta, theta):  # its groups have changed places
-        return None
-    if chosen.soundness == Soundness.COLLAPSED:
-        # A rare group has the whole trial's cells to show it.
-        rule = third_group_soundness if population.third else soundness
-        own = cells_of_groups(likelihood, population, theta)
-        cells = {part: count * likeness.cores for part, count in own.items()}
-        chosen = replace(chosen, soundness=rule(population, theta, cells))
-    solution = Solution(
-        settings, objective, chosen, [chosen], loglik, evaluations, likeness.third_group_gain
-    )
-    return finished(solution, likeness.covariance(likelihood, point), prepared, lengths, started)
-
-
-def _codes(fit: Result) -> set[str]:
-    return {own.code for own in fit.notes}
-
-
-def _alone(fit: Result, why: str) -> Result:
-    return replace(fit, notes=(*fit.notes, note("fitted_alone", why=why)))
+# The notes that come from comparing a fit with other explanations of its lengths.
+_COMPARISON_NOTES = ("poor_fit", "harmless_misfit", "likelier_otherwise", "stray_length")
+# Each follows "This core was fitted alone, as".
+_NO_PRIOR = "fitting together needs at least five usable cores, and free parameters"
+_OUTLIER = "its lengths are distributed unlike those of the other cores"
 
 
 def fit_together(
-    lengths: Lengths, settings: Settings, likeness: Likeness | None, usual: Instrument | None
+    lengths: Lengths, settings: Settings, prior: ShapePrior | None, usual: Instrument | None
 ) -> Result:
-    if likeness is None:
-        return _alone(fit_lengths(lengths, settings), "there is no shape to borrow from the others")
-    started, unlike = time.perf_counter(), "its shape is unlike that of the other cores"
-    fit = _borrowing(lengths, prepare(lengths, settings, usual), settings, likeness, started)
+    """The fit with the trial's prior; or, with a note that says why, the fit of the core alone.
+
+    `usual` is the instrument of the trial's other cores.
+    """
+    if prior is None:
+        return _noted_as_alone(fit_lengths(lengths, settings), _NO_PRIOR)
+    started = time.perf_counter()
+    fit = _fit_with_prior(lengths, prepare(lengths, settings, usual), settings, prior, started)
     if fit is None or fit.status == "failed":
-        return _alone(fit_lengths(lengths, settings), unlike)
+        return _noted_as_alone(fit_lengths(lengths, settings), _OUTLIER)
     if calls_for_a_look(fit) or has_suspects(fit):
-        # Other explanations borrow nothing, so they are weighed against the core alone.
+        # Other explanations are fitted without a prior, so the fair comparison is the core alone.
         alone = fit_lengths(lengths, settings)
-        weighed = [own for own in alone.notes if own.code in _WEIGHED]
-        if "poor_fit" in _codes(fit) and not weighed:
-            return _alone(alone, unlike)
+        compared = [item for item in alone.notes if item.code in _COMPARISON_NOTES]
+        if not compared and any(item.code == "poor_fit" for item in fit.notes):
+            return _noted_as_alone(alone, _OUTLIER)  # only the prior made the fit poor
         fit = replace(
             fit,
-            notes=(*weighed, *(own for own in fit.notes if own.code != "poor_fit")),
+            notes=(*compared, *(item for item in fit.notes if item.code != "poor_fit")),
             alternatives=alone.alternatives,
             internals=replace(fit.internals, strays=alone.internals.strays),
         )
-    enough = fit.n >= ENOUGH_CELLS[settings.data_type] and likeness.cores >= _ENOUGH_CORES
-    notes = (own for own in fit.notes if not (enough and own.code == "few_cells"))
+    enough = fit.n >= ENOUGH_CELLS[settings.data_type] and prior.core_count >= _ENOUGH_CORES
+    notes = (item for item in fit.notes if not (enough and item.code == "few_cells"))
     return with_assumptions(replace(fit, notes=(*notes, note("fitted_together"))))
+
+
+def _noted_as_alone(fit: Result, why: str) -> Result:
+    return replace(fit, notes=(*fit.notes, note("fitted_alone", why=why)))
+
+
+@np.errstate(all="ignore")
+def _fit_with_prior(
+    lengths: Lengths, prepared: Prepared, settings: Settings, prior: ShapePrior, started: float
+) -> Result | None:
+    """None for a core that does not follow the prior."""
+    observations, population = prepared.observations, settings.population
+    fineness, point, evaluations = first_fineness(observations), None, 0
+    # As in `find_optima`, the grid is refined until it agrees with the cells.
+    while True:
+        likelihood = Likelihood(observations, settings.measurement, fineness)
+        optimum = prior.fit(likelihood, prior.start(likelihood) if point is None else point)
+        point, evaluations = optimum.point, evaluations + optimum.evaluations
+        if not optimum.converged or optimum.value == -math.inf:
+            return None
+        theta = prior.axes.coordinates.theta(point)
+        loglik = likelihood.on_cells(population, theta)
+        grid_error = abs(loglik - likelihood.value(population, theta))
+        if grid_error < GRID_TOLERANCE or fineness >= MAX_FINENESS:
+            break
+        fineness *= 2
+    if prior.outlier_statistic(prior.shape_likelihood(likelihood, point)) > prior.outlier_threshold:
+        return None
+    objective = Objective(likelihood, Coordinates(population, settings.fixed, settings.bounds))
+    chosen = search_for(objective).judge(optimum)
+    if not np.array_equal(chosen.theta, theta):  # its groups have changed places
+        return None
+    if chosen.soundness == Soundness.COLLAPSED:
+        # A group that is rare in one core is still real if the whole trial has enough of it.
+        judge = third_group_soundness if population.third else soundness
+        in_core = cells_of_groups(likelihood, population, theta)
+        in_trial = {part: count * prior.core_count for part, count in in_core.items()}
+        chosen = replace(chosen, soundness=judge(population, theta, in_trial))
+    solution = Solution(
+        settings, objective, chosen, [chosen], loglik, evaluations, prior.third_group_gain
+    )
+    covariance = prior.covariance_of_fit(likelihood, point)
+    return finished(solution, covariance, prepared, lengths, started)

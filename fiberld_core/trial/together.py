@@ -11,7 +11,7 @@ from fiberld_core.data.lengths import Lengths
 from fiberld_core.errors import FiberLDError, SettingsError
 from fiberld_core.estimation.preparation import Prepared, prepare
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.estimation.together.likeness_fit import learn_likeness
+from fiberld_core.estimation.together.training import train_shape_prior
 from fiberld_core.one_core.screening import screen
 from fiberld_core.reading.account import Reason
 from fiberld_core.reading.cores import Core
@@ -81,8 +81,8 @@ def fitter_together(
     training = takewhile(lambda _: not cancelled(), _training_cores(cores, settings))
     jobs = ((lengths, settings) for _, lengths in training)
     prepared_cores = list(filter(None, in_order(_prepared, jobs, n_jobs)))
-    likeness = learn_likeness([core.observations for core in prepared_cores], settings, cancelled)
+    prior = train_shape_prior([core.observations for core in prepared_cores], settings, cancelled)
     instruments = Counter(core.instrument for core in prepared_cores)
     enough = _AGREEING_SHARE * len(prepared_cores)
     usual = (instrument for instrument, count in instruments.items() if count >= enough)
-    return partial(fit_together, likeness=likeness, usual=next(usual, None))
+    return partial(fit_together, prior=prior, usual=next(usual, None))

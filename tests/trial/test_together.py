@@ -8,8 +8,8 @@ from scipy.stats import multivariate_normal
 
 import fiberld_core as fl
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.estimation.together.likeness import Evidence, Likeness, Shape
 from fiberld_core.estimation.together.pooling import pooled
+from fiberld_core.estimation.together.shape_prior import ShapeAxes, ShapeLikelihood, ShapePrior
 from fiberld_core.reading.cores import Core
 from fiberld_core.saving.archive import reopen, save
 from fiberld_core.study.record import Study
@@ -33,13 +33,15 @@ def misses(table, truth):
 
 
 def test_pooling_finds_the_optimum_of_the_marginal_likelihood():
-    rng, shape = np.random.default_rng(0), Shape.of(Settings(**BY_EYE))
+    rng, shape = np.random.default_rng(0), ShapeAxes.of(Settings(**BY_EYE))
     errors = rng.uniform(0.05, 0.3, (1500, 2))
     seen = rng.multivariate_normal([-1.4, 1.5], [[0.09, 0.03], [0.03, 0.04]], 1500)
     seen += errors * rng.normal(size=seen.shape)
-    evidence = [Evidence(x, np.zeros(2), np.diag(e**-2)) for x, e in zip(seen, errors, strict=True)]
-    start = Likeness(shape, np.array([-1.3, 1.4]), 0.01 * np.eye(2), np.eye(2), 0.0)
-    centre, spread, doubt = pooled(evidence, start)
+    cores = [
+        ShapeLikelihood(x, np.zeros(2), np.diag(e**-2)) for x, e in zip(seen, errors, strict=True)
+    ]
+    start = ShapePrior(shape, np.array([-1.3, 1.4]), 0.01 * np.eye(2), np.eye(2), 0.0)
+    prior = pooled(cores, start)
 
     def deviance(p):
         total = np.array([[p[2], p[3]], [p[3], p[4]]]) + errors[:, None] ** 2 * np.eye(2)
@@ -47,8 +49,8 @@ def test_pooling_finds_the_optimum_of_the_marginal_likelihood():
         return np.linalg.slogdet(total)[1].sum() + (whitened * (seen - p[:2])).sum()
 
     best = minimize(deviance, [-1.4, 1.5, 0.09, 0.03, 0.04], method="Nelder-Mead").x
-    assert [*centre, *spread[np.triu_indices(2)]] == pytest.approx(best, abs=1.5e-3)
-    assert multivariate_normal(centre, doubt).logpdf([-1.4, 1.5]) > 0
+    assert [*prior.mean, *prior.covariance[np.triu_indices(2)]] == pytest.approx(best, abs=1.5e-3)
+    assert multivariate_normal(prior.mean, prior.covariance_of_mean).logpdf([-1.4, 1.5]) > 0
 
 
 def test_few_cells_are_enough_together_and_no_mean_is_pulled():
