@@ -84,7 +84,7 @@ def _add_python(conda: Path, compiler: Path, program: Path) -> None:
         for path in sorted((conda / "Lib").rglob("*.pyc")):
             library.write(path, path.relative_to(conda / "Lib"))
     # With this file, Python looks nowhere else: other Pythons on the computer cannot interfere.
-    search_path = f"{_PYTHON}.zip\nDLLs\npackages\n"
+    search_path = f"{_PYTHON}.zip\nDLLs\nsite-packages\n"
     (program / f"{_PYTHON}._pth").write_text(search_path, encoding="ascii", newline="\r\n")
 
 
@@ -117,7 +117,8 @@ def build(target: Path = ZIP) -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         conda, native, folder = scratch / "conda", scratch / "native", scratch / "zip"
-        packages = folder / "program" / "packages"
+        # In a folder of any other name, Streamlit takes itself to be under development.
+        packages = folder / "program" / "site-packages"
 
         print("Fetching Python and the packages ...", flush=True)
         tools.install_from_conda_forge(conda, PYTHON_PACKAGES, "--platform=win-64", "--no-deps")

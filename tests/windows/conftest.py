@@ -1,80 +1,11 @@
-"""The built zip, unpacked as a user would, on Windows or under Wine."""
-
-import os
 import shutil
-import subprocess
-import threading
-import zipfile
-from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass, field
-from pathlib import Path
 
-import psutil
 import pytest
 
 from tests.conftest import unavailable
 from tests.windows import wine
+from tests.windows.unpacked import WINE, unpacked_copy
 from windows.build import ZIP
-
-WINE = [] if os.name == "nt" else ["wine"]
-AWKWARD_FOLDER = "Åsa Öberg's trées & more (1)"
-
-
-@dataclass
-class Unpacked:
-    folder: Path
-    environment: dict = field(repr=False)
-
-    @property
-    def python(self):
-        return [*WINE, str(self.folder / "program" / "python.exe")]
-
-    def command(self, *arguments):
-        """What a double-click runs, or a line in the Command Prompt."""
-        return [*WINE, "cmd", "/c", "fiberLD.cmd", *map(str, arguments)]
-
-    @contextmanager
-    def started(self, command, folder=None):
-        """The running program, and a list that receives the lines it prints."""
-        # Wine's Python takes only pipes for its streams.
-        streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        process = subprocess.Popen(
-            command,
-            cwd=folder or self.folder,
-            env=self.environment,
-            encoding="utf-8",
-            errors="replace",
-            **streams,
-        )
-        process.stdin.close()
-        lines = []
-        reader = threading.Thread(target=lines.extend, args=(process.stdout,), daemon=True)
-        reader.start()
-        try:
-            yield process, lines
-        finally:
-            process.kill()
-            process.wait()
-            reader.join(10)
-
-    def run(self, command, folder=None, timeout=600):
-        """The exit code, and all that was printed."""
-        with self.started(command, folder) as (process, lines):
-            code = process.wait(timeout)
-        return code, "".join(lines)
-
-    def fiberld(self, line):
-        return self.run(self.command(*line.split()))
-
-    def pythons(self):
-        """This copy's running Pythons, oldest first. Under Wine they are not our children."""
-        mark = self.environment["FIBERLD_TEST_COPY"]
-        found = []
-        for process in psutil.process_iter():
-            with suppress(psutil.Error):
-                if process.name() == "python.exe" and process.status() != psutil.STATUS_ZOMBIE:
-                    found += [process] if process.environ().get("FIBERLD_TEST_COPY") == mark else []
-        return sorted(found, key=lambda process: (process.create_time(), process.pid))
 
 
 @pytest.fixture(scope="session")
@@ -89,19 +20,12 @@ def unpacked_once(built_zip, tmp_path_factory):
     if WINE and (missing := [tool for tool in wine.TOOLS if not shutil.which(tool)]):
         unavailable(f"These checks need {', '.join(missing)}")
     scratch = tmp_path_factory.mktemp("zip")
-    with zipfile.ZipFile(built_zip) as archive:
-        archive.extractall(scratch / AWKWARD_FOLDER)
-    with wine.new_wine(scratch) if WINE else nullcontext(dict(os.environ)) as environment:
-        # Another Python on the computer must not matter.
-        others = {"PYTHONHOME": "C:\\another Python", "PYTHONPATH": "C:\\another Python"}
-        mark = {"FIBERLD_TEST_COPY": str(scratch)}
-        yield Unpacked(scratch / AWKWARD_FOLDER, environment | others | mark)
+    with unpacked_copy(built_zip, scratch) as copy:
+        yield copy
     shutil.rmtree(scratch, ignore_errors=True)
 
 
 @pytest.fixture
 def unpacked(unpacked_once):
     yield unpacked_once
-    for process in unpacked_once.pythons():
-        with suppress(psutil.NoSuchProcess):
-            process.kill()
+    unpacked_once.kill()

@@ -2,21 +2,13 @@
 
 import json
 import shutil
-import time
 
 import pandas as pd
 import pytest
 
 import fiberld_core as fl
+from tests.windows.unpacked import wait_for
 from tests.woods import write_cores
-
-
-def wait_for(condition, seconds=300):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
 
 
 def test_inside_the_unopened_zip_it_says_to_extract(unpacked, tmp_path):

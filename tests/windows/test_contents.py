@@ -39,7 +39,9 @@ def test_it_is_small_and_its_top_is_plain(built_zip, archive):
 
 def test_every_package_is_the_locked_one_and_has_its_licence(archive):
     names = "\n".join(archive.namelist())
-    wheels = set(re.findall(r"^program/packages/(\w+)-([^/]+)\.dist-info/", names, re.MULTILINE))
+    wheels = set(
+        re.findall(r"^program/site-packages/(\w+)-([^/]+)\.dist-info/", names, re.MULTILINE)
+    )
     wheels.remove(("fiberld", fl.__version__))
     locked = (ROOT / "requirements.lock").read_text(encoding="utf-8").replace("-", "_").split()
     assert [wheel for wheel in wheels if "==".join(wheel).lower() not in locked] == []

@@ -33,7 +33,7 @@ def test_saving_and_reading_pass_their_tests(unpacked, tmp_path):
     runner = RUNNER.format(
         under_wine=unpacked.python[0] == "wine",
         packages=windows_path(tmp_path / "packages"),
-        dashboard=windows_path(unpacked.folder / "program/packages/fiberld_core/_dashboard"),
+        dashboard=windows_path(unpacked.folder / "program/site-packages/fiberld_core/_dashboard"),
     )
     (project / "runner.py").write_text(runner, encoding="utf-8")
     # Without -X utf8, as most people run Python on Windows.
