@@ -1,5 +1,6 @@
 """The values of fitted curves, with their confidence bands."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +16,11 @@ _POINTS = 160
 _NUDGE = 1e-5
 # Directions with a smaller variance are those of fixed parameters.
 _LEAST_VARIANCE = 1e-16
+# No cell is this many times as long as the longest that can be measured.
+_FAR_BEYOND = 10
 
 Band = tuple[Array, Array]
+Curves = Callable[[Distribution, Array, str], dict[str, Array]]
 
 
 def reach(distribution: Distribution, part: str = "fibers") -> float:
@@ -54,6 +58,22 @@ def curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, 
     return {"all": np.sum(list(found.values()), axis=0), **found, "fibers": fibers}
 
 
+def curves_above_limit(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
+    """As `curves`, but among the cells that are longer than the detection limit, on every scale.
+
+    The data say little of how many cells lie under the limit. As shares of all cells, the
+    curves would carry that doubt, and the well-known shape of the fibers would look unknown.
+    """
+    found, limit = curves(distribution, lengths, scale), distribution.min_length
+    if not limit or scale == "core":
+        return found
+    grid = np.geomspace(limit, _FAR_BEYOND * distribution.measurement.longest, 600)
+    with np.errstate(all="ignore"):
+        per_log_length = np.nan_to_num(grid * distribution.density(grid, scale), posinf=0.0)
+    share = max(float(np.trapezoid(per_log_length, np.log(grid))), 1e-300)
+    return {part: np.where(lengths < limit, 0.0, values / share) for part, values in found.items()}
+
+
 def separate_curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
     """Each part as a density by itself, with an area of 1."""
     with np.errstate(all="ignore"):
@@ -75,13 +95,12 @@ def bands(
     covariance: Covariance,
     lengths: Array,
     scale: str,
-    separate: bool = False,
+    values: Curves = curves,
 ) -> dict[str, Band]:
-    """Pointwise 95 % bands around `curves`, or around `separate_curves`.
+    """Pointwise 95 % bands around the curves that `values` gives.
 
     They come from the delta method, on the root scale so that they stay positive.
     """
-    values = separate_curves if separate else curves
     centre = values(distribution, lengths, scale)
     variances = {part: np.zeros(len(lengths)) for part in centre}
     sizes, axes = np.linalg.eigh(np.nan_to_num(covariance.matrix))

@@ -55,12 +55,13 @@ class Panel:
     """Collects a histogram, curves and marks, and finds the axes that show them well.
 
     The length axis runs to `end` unless the style says otherwise; a log axis starts at `shortest`.
-    Densities are given at `lengths`.
+    Densities are given at `lengths`, which begin at the detection `limit`.
     """
 
     style: PlotStyle
     end: float
     shortest: float = 0.005
+    limit: float = 0.0
     traces: list[Trace] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     _highest: float = 0.0
@@ -74,7 +75,8 @@ class Panel:
             raise SettingsError(
                 f"The plot's range would run from {self.low:g} to {self.high:g} mm. Widen it."
             )
-        self.lengths = curve_lengths(self.low, self.high, self.style.log_x)
+        first = self.limit if self.low < self.limit < self.high else self.low
+        self.lengths = curve_lengths(first, self.high, self.style.log_x)
 
     def _heights(self, density: Array) -> Array:
         """On a log axis, areas stay true only for the density of log length."""
@@ -149,7 +151,10 @@ class Panel:
         for part in sorted(parts, key=list(_PART_DASHES).index):
             has_spike = part in ("fines", "all") and len(parts) > 1
             color = self.style.color(part)
-            self.add_curve(parts[part], PART_LABELS[part], color, _PART_DASHES[part], has_spike)
+            name = PART_LABELS[part]
+            if part == "all" and self.limit:
+                name += f" from {self.limit:.3g} mm"
+            self.add_curve(parts[part], name, color, _PART_DASHES[part], has_spike)
             if part == "all":
                 # Thinner, since it runs along the fibers' curve for most of its way.
                 self.traces[-1]["line"]["width"] *= 0.7

@@ -14,7 +14,8 @@ SCALE_STEPS = {
     "uncut.core": "cutting undone",
     "tree": "length bias undone too",
 }
-_STACKED_PANEL_HEIGHT = 220
+# In pixels.
+_ROW_HEIGHT, _STACKED_PANEL_HEIGHT = 330, 220
 
 
 def scales_figure(panels: Mapping[str, Panel], stacked: bool = False) -> go.Figure:
@@ -26,4 +27,4 @@ def scales_figure(panels: Mapping[str, Panel], stacked: bool = False) -> go.Figu
     if stacked:
         height = _STACKED_PANEL_HEIGHT * len(panels) + 80
         return grid_figure(titled, 1, height, same_heights=True, legend_lines=3)
-    return grid_figure(titled, len(panels), 380, same_heights=True)
+    return grid_figure(titled, len(panels), _ROW_HEIGHT, same_heights=True)

@@ -8,7 +8,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fiberld_core.data.observations import Observations
-from fiberld_core.drawing.curves import bands, curves, reach, separate_curves, uncut_fiber_mean
+from fiberld_core.drawing.curves import (
+    bands,
+    curves_above_limit,
+    reach,
+    separate_curves,
+    uncut_fiber_mean,
+)
 from fiberld_core.drawing.grid import grid_figure
 from fiberld_core.drawing.histogram import bulk_end, histogram
 from fiberld_core.drawing.panel import Mark, Panel
@@ -32,7 +38,7 @@ def _data_panel(
     rows: Observations, step: float | None, style: PlotStyle, end: float = 0.0, faint: bool = False
 ) -> Panel:
     shortest = float(rows.quantiles(np.array([0.003]))[0])
-    panel = Panel(style, max(end, bulk_end(rows)), shortest)
+    panel = Panel(style, max(end, bulk_end(rows)), shortest, rows.min_length)
     panel.add_histogram(histogram(rows, step, style.bin_width, style.log_x), faint)
     return panel
 
@@ -47,11 +53,13 @@ def _scale_panel(
 ) -> Panel:
     panel = _data_panel(rows, fit.instrument.even_step, style, end, faint=scale != "core")
     distribution, covariance = distribution_of(fit), fit.internals.covariance
-    around = bands(distribution, covariance, panel.lengths, scale) if style.band else {}
+    around = {}
+    if style.band:
+        around = bands(distribution, covariance, panel.lengths, scale, curves_above_limit)
     if scale != "core":
         # There it would only blur the bands of the parts.
         around.pop("all", None)
-    panel.add_parts(curves(distribution, panel.lengths, scale), around)
+    panel.add_parts(curves_above_limit(distribution, panel.lengths, scale), around)
     return panel
 
 
@@ -119,7 +127,9 @@ def _part_panel(fit: Result, part: str, scale: str, style: PlotStyle) -> Panel:
     panel = Panel(style, reach(distribution, part))
     around = {}
     if style.band:
-        around = bands(distribution, fit.internals.covariance, panel.lengths, scale, separate=True)
+        around = bands(
+            distribution, fit.internals.covariance, panel.lengths, scale, separate_curves
+        )
     density = separate_curves(distribution, panel.lengths, scale)[part]
     panel.add_parts({part: density}, {part: around[part]} if part in around else {})
     return panel

@@ -47,7 +47,7 @@ def designs_table(designs: Sequence[Design], cells: int, wanted: float) -> pd.Da
             "Design": _name(design),
             f"Precision with {cells:,} cells": f"± {design.margin(cells):.3f} mm",
             "Standard error": f"{design.standard_error(cells):.3f} mm",
-            f"Cells for ± {wanted:g} mm": design.cells_needed(wanted),
+            f"Cells for ± {wanted:g} mm": f"{design.cells_needed(wanted):,}",
             "Fibers left uncut": percent(design.uncut_share)
             + (" (too few)" if design.core_too_narrow else ""),
         }
@@ -71,6 +71,7 @@ def precision_figure(designs: Sequence[Design], wanted: float) -> go.Figure:
         traces,
         "Cells measured",
         "Precision (± mm)",
+        height=320,
         xaxis={"type": "log", "dtick": 1, "tickformat": ",d"},
         yaxis=logarithmic | {"tickformat": "~g"},
     )

@@ -30,7 +30,9 @@ from fiberld_core.model.scales import Distribution
 from fiberld_core.teaching.lesson import MEAN_LABELS, Effect, Lesson, Stage
 
 _BINS = 45
-_HEIGHT = 470
+_HEIGHT = 440
+# From the very edge, so that its five entries fit on one line.
+_WIDE_LEGEND = {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom"}
 TRUE_MEAN, FITTED_MEAN = "Fibers in the tree: the truth", "Fibers in the tree, by the fit"
 
 
@@ -98,6 +100,7 @@ def borer_figure(lesson: Lesson, effect: Effect = "fines", height: int = _HEIGHT
         "Along the stem (mm)",
         height=height,
         margin={"l": 52, "t": 48, "b": 50, "autoexpand": False},
+        legend=_WIDE_LEGEND,
         shapes=[{"type": "path", "path": f"M{path}Z", "layer": "below"} | look],
         xaxis=axis,
         yaxis=axis | {"scaleanchor": "x"},

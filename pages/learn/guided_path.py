@@ -48,7 +48,7 @@ _STEPS = {
 }
 # The names are part of the links that teachers hand out.
 _NAMES = [*_STEPS, "Fit this sample"]
-_PICTURE_HEIGHT = 400
+_PICTURE_HEIGHT = 380
 
 
 def _chosen_place() -> int:

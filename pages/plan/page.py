@@ -49,7 +49,7 @@ chosen = {(design.section, design.data_type): design for design in designs}[
     settings.geometry, data_type
 ]
 display.lead(planning_output.plan_sentence(chosen, cells, wanted))
-table, picture = st.columns(2, gap="large")
+table, picture = st.columns([6, 5], gap="large")
 with table:
     display.table(planning_output.designs_table(designs, cells, wanted))
     st.caption(

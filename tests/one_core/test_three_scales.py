@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.special import gammaln
 
 import fiberld_core as fl
@@ -99,3 +100,21 @@ def test_every_parameter_is_in_one_group(model, third_group):
     population = Settings(model=model, third_group=third_group).population
     grouped = [name for names in parameter_groups(population).values() for name in names]
     assert grouped == list(population.names)
+
+
+def test_under_a_detection_limit_all_panels_show_the_cells_above_it():
+    fit = fl.fled(WOODS["spruce"].simulate(5000, resolution=0.01, min_length=0.1))
+    figure, limit = fit_figure(fit, PlotStyle()), fit.instrument.min_length
+    totals = named(figure, f"All cells from {limit:.3g} mm")
+    assert [np.trapezoid(curve.y, curve.x) for curve in totals] == pytest.approx([1] * 3, abs=0.01)
+    par, tree = list(estimates(fit).values()), totals[-1]
+    above = quad(lambda length: float(fl.dw_mixture(length, par, 2.5)), limit, 30, limit=200)[0]
+    assert tree.y == pytest.approx(fl.dw_mixture(tree.x, par, 2.5) / above, rel=1e-3, abs=1e-9)
+    # Doubt about the unseen fines does not blur the fibers.
+    fibers = named(figure, "Fibers")[-1]
+    (band,) = (
+        trace
+        for trace in named(figure, "95 % band")
+        if trace.xaxis == "x3" and trace.fillcolor.startswith("rgba(43,")
+    )
+    assert 1 < band.y.max() / fibers.y.max() < 1.25
