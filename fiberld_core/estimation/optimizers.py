@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -89,8 +90,15 @@ class _Unbounded:
         return second * np.outer(slope, slope) + np.diag(gradient * curvature)
 
 
+def _minimize(
+    cost: Callable[[Array], Any], start: Array, **arguments: Any
+) -> optimize.OptimizeResult:
+    """SciPy's `minimize`, whose type stubs cannot follow a gradient that is chosen at run time."""
+    return optimize.minimize(cost, start, **arguments)
+
+
 def _l_bfgs_b(problem: _Problem) -> bool:
-    result = optimize.minimize(
+    result = _minimize(
         (lambda scaled: problem.derivatives(scaled)[:2]) if problem.analytic else problem.cost,
         np.zeros(len(problem.lower)),
         method="L-BFGS-B",
@@ -103,7 +111,7 @@ def _l_bfgs_b(problem: _Problem) -> bool:
 
 def _with_gradient(method: str, problem: _Problem) -> bool:
     unbounded = _Unbounded(problem)
-    result = optimize.minimize(
+    result = _minimize(
         unbounded.cost_and_gradient if problem.analytic else unbounded.cost,
         unbounded.start,
         method=method,
@@ -121,7 +129,7 @@ def _newton(problem: _Problem) -> bool:
         return np.array([function(angle + h) - function(angle - h) for h in steps]) / (2 * step)
 
     gradient = partial(differences, unbounded.cost, 1e-3)
-    result = optimize.minimize(
+    result = _minimize(
         unbounded.cost_and_gradient if problem.analytic else unbounded.cost,
         unbounded.start,
         method="trust-exact",
@@ -144,7 +152,7 @@ def _nelder_mead(problem: _Problem) -> bool:
     start = unbounded.start
     # A simplex can flatten before the optimum, so it starts again from where it stopped.
     for _ in range(2):
-        result = optimize.minimize(
+        result = _minimize(
             unbounded.cost,
             start,
             method="Nelder-Mead",
