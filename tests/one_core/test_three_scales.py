@@ -1,5 +1,7 @@
 """The figure of the three scales, and the colours of all figures of one core."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -106,10 +108,15 @@ def test_under_a_detection_limit_all_panels_show_the_cells_above_it():
     fit = fl.fled(WOODS["spruce"].simulate(5000, resolution=0.01, min_length=0.1))
     figure, limit = fit_figure(fit, PlotStyle()), fit.instrument.min_length
     totals = named(figure, f"All cells from {limit:.3g} mm")
-    assert [np.trapezoid(curve.y, curve.x) for curve in totals] == pytest.approx([1] * 3, abs=0.01)
-    par, tree = list(estimates(fit).values()), totals[-1]
-    above = quad(lambda length: float(fl.dw_mixture(length, par, 2.5)), limit, 30, limit=200)[0]
-    assert tree.y == pytest.approx(fl.dw_mixture(tree.x, par, 2.5) / above, rel=1e-3, abs=1e-9)
+    par = list(estimates(fit).values())
+    densities = (
+        partial(fl.dx_mixture, par=par, r=2.5),
+        partial(fl.dy_mixture, par=par),
+        partial(fl.dw_mixture, par=par, r=2.5),
+    )
+    for curve, density, end in zip(totals, densities, (5, 50, 50), strict=True):
+        above = quad(density, limit, end, epsrel=1e-5)[0]
+        assert curve.y == pytest.approx(density(curve.x) / above, rel=1e-3, abs=1e-9)
     # Doubt about the unseen fines does not blur the fibers.
     fibers = named(figure, "Fibers")[-1]
     (band,) = (
