@@ -26,11 +26,11 @@ _BESIDE_PYTHON = (
     "zlib.dll",
 )
 # What Python's own modules load. conda keeps these in Library/bin, which only it knows to search.
-_LIBRARIES = ("ffi-*.dll", "lib*.dll")
+_LIBRARIES = ("ffi-*.dll", "lib*.dll", "sqlite3.dll")
 _UNUSED_IN_PYTHON = (
-    *("DLLs/_test*", "DLLs/_ctypes_test*", "DLLs/xx*", "DLLs/_tkinter*", "DLLs/_sqlite3*"),
+    *("DLLs/_test*", "DLLs/_ctypes_test*", "DLLs/xx*", "DLLs/_tkinter*", "DLLs/*.ico"),
     *("Lib/test", "Lib/idlelib", "Lib/tkinter", "Lib/turtle*", "Lib/ensurepip", "Lib/pydoc_data"),
-    *("Lib/sqlite3", "Lib/site-packages", "Lib/**/__pycache__"),
+    *("Lib/site-packages", "Lib/**/__pycache__"),
 )
 _UNUSED_IN_PACKAGES = (
     # For developers, compilers and notebooks.

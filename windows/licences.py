@@ -36,6 +36,8 @@ def conda_components(environment: Path) -> Iterator[Component]:
         record = json.loads(path.read_text(encoding="utf-8"))
         folder = Path(record["extracted_package_dir"]) / "info" / "licenses"
         texts = sorted(filter(_is_text, folder.rglob("*")))
+        if record["name"] == "libsqlite":
+            texts = texts or [Path(__file__).with_name("sqlite-notice.txt")]
         yield Component(record["name"], record["version"], record["license"], texts)
 
 
