@@ -3,28 +3,25 @@
 The names below are the public interface. Every submodule is internal and may change.
 """
 
-from fiberld_core.api.batch import fled_batch
-from fiberld_core.api.breakage import estimate_breakage
-from fiberld_core.api.breeding import breeding_values
-from fiberld_core.api.compare import compare
-from fiberld_core.api.fit import Fit, fled
-from fiberld_core.api.reading import read_lengths
-from fiberld_core.api.saved import load
-from fiberld_core.data.lengths import LengthClasses
-from fiberld_core.errors import DataError, FiberLDError, SettingsError
-from fiberld_core.model.borer import simulate
-from fiberld_core.model.densities import (
-    dw_fibers,
-    dw_fibers_micro,
-    dw_mixture,
-    dx_fibers,
-    dx_fibers_micro,
-    dx_mixture,
-    dy_fibers,
-    dy_fibers_micro,
-    dy_mixture,
-)
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from fiberld_core.version import __version__
+
+# ruff: noqa: F403, F405
+if TYPE_CHECKING:
+    from fiberld_core.api.public import *
+else:
+
+    def __getattr__(name):
+        """Loads the names on first use, so that the dashboard starts without waiting for SciPy."""
+        if name not in __all__:
+            raise AttributeError(f"module 'fiberld_core' has no attribute {name!r}")
+        return getattr(import_module("fiberld_core.api.public"), name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "DataError",

@@ -1,4 +1,4 @@
-"""Writes the simulated samples and their true values: python -m sample_data.make"""
+"""Writes the simulated samples, their truth and Start's picture: python -m sample_data.make"""
 
 import json
 from collections.abc import Iterator
@@ -14,7 +14,9 @@ from fiberld_core.arrays import Array
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.sections import RoundCore
 from fiberld_core.model.tree import tree_values
-from fiberld_core.model.wood import MIXED_WOOD, Wood
+from fiberld_core.model.wood import MIXED_WOOD, PRESETS, Wood
+from fiberld_core.teaching.figures import borer_figure
+from fiberld_core.teaching.lesson import Lesson
 
 # The parameters of the paper's simulated spruce.
 SPRUCE = (0.32, 0.001, 0.2757, 5.022, 2.4, 3.3, 1.5)
@@ -61,6 +63,8 @@ _CORES: list[tuple[str, str, str, dict[str, Any]]] = [
 
 @dataclass(frozen=True)
 class Tree:
+    """A simulated tree: its true statistics, and the lengths measured in its core."""
+
     name: str
     family: str
     site: str
@@ -95,7 +99,21 @@ def _rounded(truth: dict[str, float]) -> dict[str, float]:
     return {name: round(value, 4) for name, value in truth.items()}
 
 
+def borer_picture_json() -> str:
+    """The figure on the dashboard's first page, with its coordinates to a thousandth of a mm."""
+
+    def as_list(values: Array) -> list[float | None]:
+        return [None if np.isnan(value) else round(float(value), 3) for value in values]
+
+    figure = borer_figure(Lesson(PRESETS["Softwood"], CORE))
+    traces = [trace.to_plotly_json() for trace in figure.data]
+    layout = figure.layout.to_plotly_json() | {"template": "none"}
+    return json.dumps({"data": traces, "layout": layout}, default=as_list, sort_keys=True) + "\n"
+
+
 def write_samples(folder: Path) -> None:
+    (folder / "borer_picture.json").write_text(borer_picture_json(), "utf-8", newline="\n")
+
     def write(file: str, table: pd.DataFrame) -> None:
         table.to_csv(folder / file, index=False, float_format="%.6g", lineterminator="\n")
 

@@ -4,19 +4,11 @@ import argparse
 from pathlib import Path
 
 from fiberld_core.cli.options.compare import add_comparison_options
+from fiberld_core.cli.options.dashboard import add_dashboard_options
 from fiberld_core.cli.options.outputs import add_output_options
 from fiberld_core.cli.options.reading import add_reading_options
 from fiberld_core.cli.options.select import add_selection_options
 from fiberld_core.cli.options.settings import add_fit_options
-from fiberld_core.version import __version__
-
-_HIGHEST_PORT = 65535
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or not 0 < int(text) <= _HIGHEST_PORT:
-        raise argparse.ArgumentTypeError(f"give a number from 1 to {_HIGHEST_PORT}, not {text!r}")
-    return int(text)
 
 
 def _add_common_options(parser: argparse.ArgumentParser, needs_table: bool) -> None:
@@ -31,13 +23,7 @@ def parser() -> argparse.ArgumentParser:
         description="Fiber length in standing trees. Without a command, serves the dashboard.",
         allow_abbrev=False,
     )
-    main.add_argument("--version", action="version", version=__version__)
-    main.add_argument("--port", type=_port, help="the dashboard's port (8501, or the next free)")
-    main.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    main.add_argument("--address", help="0.0.0.0 serves a class; there is no login (127.0.0.1)")
-    main.add_argument(
-        "--no-autosave", action="store_true", help="keep no visitor's study on this computer"
-    )
+    add_dashboard_options(main)
     commands = main.add_subparsers(dest="command")
     fit = commands.add_parser("fit", help="fit one core", allow_abbrev=False)
     fit.add_argument("file", type=Path)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from importlib import import_module
 
-from fiberld_core.cli.arguments import parser
+from fiberld_core.cli.options.dashboard import add_dashboard_options
 from fiberld_core.errors import FiberLDError, Question
 from fiberld_core.saving.files import KeptElsewhere, cause
 
@@ -22,6 +22,18 @@ def _terminate(*_: object) -> None:
     raise _Terminated
 
 
+def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The commands' options load SciPy, so those of the dashboard are first tried alone."""
+    dashboard = argparse.ArgumentParser("fiberld", add_help=False, allow_abbrev=False)
+    add_dashboard_options(dashboard)
+    arguments, others = dashboard.parse_known_args(argv, argparse.Namespace(command=None))
+    if not others:
+        return arguments
+    from fiberld_core.cli.arguments import parser
+
+    return parser().parse_args(argv)
+
+
 def _run(arguments: argparse.Namespace) -> None:
     command = import_module(f"fiberld_core.cli.{arguments.command or 'dashboard'}")
     with ExitStack() as restoring:
@@ -32,13 +44,13 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Returns the exit code: 0, 1 if an output was kept elsewhere, or 2 for bad input."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A Windows code page cannot write every name.
             stream.reconfigure(errors="backslashreplace")
-    arguments = parser().parse_args(argv)
     try:
-        _run(arguments)
+        _run(_parsed(argv))
     except KeptElsewhere as moved:
         print(f"fiberld: {moved}", file=sys.stderr)
         return 1
@@ -52,7 +64,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = f"{error.filename or 'A file'} cannot be used: {cause(error)}."
     except KeyboardInterrupt as stop:
         print("Stopped.", file=sys.stderr)
-        return 143 if isinstance(stop, _Terminated) else 130
+        # As shells report a signal.
+        return 128 + (signal.SIGTERM if isinstance(stop, _Terminated) else signal.SIGINT)
     else:
         return 0
     print(f"fiberld: {message}", file=sys.stderr)

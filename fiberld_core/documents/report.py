@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from fiberld_core.documents.html_table import html_table
-from fiberld_core.results import wording
+from fiberld_core.version import CREDIT, SOFTWARE
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,6 @@ def report_page(
         appendix=appendix,
         html_table=html_table,
         plotly=get_plotlyjs(),
-        footer=f"{wording.SOFTWARE}, {datetime.date.today().isoformat()}. {wording.CREDIT}",
+        footer=f"{SOFTWARE}, {datetime.date.today().isoformat()}. {CREDIT}",
     )
     return page.encode(errors="replace")

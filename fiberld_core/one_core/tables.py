@@ -19,6 +19,7 @@ from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS, Estimate
 from fiberld_core.results.notes import p_value_text
 from fiberld_core.results.result import Result, distribution_of
 from fiberld_core.results.sensitivity import what_if
+from fiberld_core.version import SOFTWARE
 
 ESTIMATE_COLUMNS = ["Estimate", "Standard error", "95 % from", "95 % to"]
 
@@ -120,7 +121,7 @@ def core_workbook(analysis: Analysis) -> dict[str, pd.DataFrame]:
         *(("Alternative", other.message) for other in fit.alternatives),
         *(("Data", sentence) for sentence in analysis.screened.account.sentences()),
         *settings_facts(fit),
-        ("Software", wording.SOFTWARE),
+        ("Software", SOFTWARE),
     ]
     about += [("Kept fits", test) for test in kept.ratio_tests(analysis.kept)]
     sheets = result_tables(analysis) | {"Curves": curve_table(fit)}

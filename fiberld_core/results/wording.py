@@ -12,13 +12,8 @@ from fiberld_core.model.slide import Slide
 from fiberld_core.results.estimates import Estimate
 from fiberld_core.results.notes import PART_WORDS
 from fiberld_core.results.result import Alternative, Result, borrows_shape, has_classes
-from fiberld_core.version import __version__
+from fiberld_core.version import SOFTWARE
 
-SOFTWARE = f"fiberLD for Python {__version__}"
-CREDIT = (
-    "The method is by Sara Sjöstedt de Luna, Konrad Abramowicz and Natalya Pya Arnqvist: "
-    "“Non-destructive methods for assessing tree fiber length distributions in standing trees”."
-)
 DATA_TYPES = {"ofa": "Optical fiber analyser (OFA)", "microscopy": "Microscope"}
 VERDICTS = {
     "ok": "OK: nothing in the data speaks against this result.",

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the dashboard inside the package; a checkout has it beside the package.
@@ -43,3 +46,11 @@ def sample_cores() -> list[SampleFile]:
 
 def sample_trial() -> SampleFile:
     return _sample(_catalogue()["trial"])
+
+
+def borer_picture() -> "go.Figure":
+    """The first page's simulated core. It is drawn beforehand, as simulating it loads SciPy."""
+    import plotly.graph_objects as go
+
+    drawn = (DASHBOARD / "sample_data" / "borer_picture.json").read_text(encoding="utf-8")
+    return go.Figure(json.loads(drawn))

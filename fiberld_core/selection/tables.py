@@ -5,11 +5,11 @@ from dataclasses import astuple
 import pandas as pd
 
 from fiberld_core.documents.spreadsheets import csv_file, excel_file
-from fiberld_core.results.wording import SOFTWARE
 from fiberld_core.selection import wording
 from fiberld_core.selection.choice import Selection
 from fiberld_core.selection.genetics.specification import FULL_SIBS, HALF_SIBS, GeneticModel
 from fiberld_core.selection.genetics.values import BreedingValues
+from fiberld_core.version import SOFTWARE
 
 _DECIMALS = 4  # a tenth of a µm
 

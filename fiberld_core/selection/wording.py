@@ -3,7 +3,7 @@
 from fiberld_core.mixed_model.model import RESIDUAL, WITHIN_TREE
 from fiberld_core.reading.names import listed
 from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS
-from fiberld_core.results.wording import SOFTWARE, number, percent
+from fiberld_core.results.wording import number, percent
 from fiberld_core.selection.choice import Selection
 from fiberld_core.selection.genetics.design import (
     BLOCK,
@@ -15,6 +15,7 @@ from fiberld_core.selection.genetics.design import (
 )
 from fiberld_core.selection.genetics.notes import kin_words
 from fiberld_core.selection.genetics.values import BreedingValues
+from fiberld_core.version import SOFTWARE
 
 MEASURING = "measuring"
 # The label and the meaning of each source of variation.

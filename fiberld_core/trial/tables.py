@@ -26,6 +26,7 @@ from fiberld_core.results.estimates import (
 from fiberld_core.results.result import distribution_of
 from fiberld_core.trial.notes import notes_of, shared_notes
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
+from fiberld_core.version import SOFTWARE
 
 _SUFFIXES = {"": "", "_se": ", standard error", "_lower": ", 95 % from", "_upper": ", 95 % to"}
 _VERDICT_COLUMNS = {
@@ -224,7 +225,7 @@ def trial_workbook(trial: Trial) -> dict[str, pd.DataFrame]:
         *(("Data", remark) for remark in trial.remarks),
         *(("Note", note) for note in shared_notes(trial).values()),
         *trial_facts(trial),
-        ("Software", wording.SOFTWARE),
+        ("Software", SOFTWARE),
     ]
     return {
         "Ranking": overview_table(trial).round(dict.fromkeys(_OVERVIEW_NUMBERS, 3)),

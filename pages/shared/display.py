@@ -9,18 +9,19 @@ import re
 from collections.abc import Callable, Iterable
 from html import escape
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from fiberld_core.documents.html_table import html_table
 from fiberld_core.drawing import section as section_drawing
 from fiberld_core.model.sections import Section
-from fiberld_core.results.wording import CREDIT, SOFTWARE
+from fiberld_core.version import CREDIT, SOFTWARE
 from pages.state.form import Form
 from pages.state.visitor import remembered
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_DETAILS = 12
 
@@ -71,12 +72,14 @@ def sketch(section: Section) -> None:
     st.html(f'<img {source} width="64" height="64">', width=64)
 
 
-def table(frame: pd.DataFrame) -> None:
+def table(frame: "pd.DataFrame") -> None:
+    from fiberld_core.documents.html_table import html_table  # Start does without pandas
+
     st.html(f'<div class="table" tabindex="0">{html_table(frame)}</div>')
 
 
 def large_table(
-    frame: pd.DataFrame, height: int | Literal["auto"] = "auto", decimals: int | None = 3
+    frame: "pd.DataFrame", height: int | Literal["auto"] = "auto", decimals: int | None = 3
 ) -> None:
     """A table that scrolls and can be sorted."""
     rounded = st.column_config.NumberColumn(

@@ -2,16 +2,13 @@
 
 import streamlit as st
 
-from fiberld_core.model.sections import RoundCore
-from fiberld_core.model.wood import PRESETS
-from fiberld_core.teaching.figures import borer_figure
-from fiberld_core.teaching.lesson import Lesson
+from fiberld_core.samples.catalogue import borer_picture
 from pages.shared import display, navigation
 from pages.shared.drop_zone import drop_zone
 from pages.shared.earlier_studies import earlier_studies
 from pages.shared.samples import first_core_sample, trial_sample
 from pages.state.arrivals import arrival
-from pages.state.visitor import known_visitor, memo
+from pages.state.visitor import known_visitor
 
 if person := known_visitor():
     with person.lock:  # waits for files that an earlier run of the page is still reading
@@ -36,8 +33,7 @@ with words:
         trial_sample("trial")
     earlier_studies()
 with picture:
-    lesson = Lesson(PRESETS["Softwood"], RoundCore(2.5))
-    display.chart(memo("borer", 0, lambda: borer_figure(lesson)), "borer")
+    display.chart(borer_picture(), "borer")
     st.caption("A simulated 5 mm core, seen end on. Most of the fibers in it have been cut.")
     with st.container(gap=None):
         navigation.link("learn", "**Learn** the method on a virtual borer →")
