@@ -2,7 +2,7 @@
 
 python -m tests.benchmarks.wood STUDY [REPLICATES [WORDS OF A ROW]]
 
-STUDY is mishaps, instruments, pixels, long_fibers or breakage. Only the first two take words.
+STUDY is mishaps, instruments, pixels, long_fibers or breakage. Only the first three take words.
 """
 
 import sys
@@ -38,8 +38,9 @@ def one_core(stand, cells, options, seed):
     }
 
 
-def cores(replicates, *scenario):
-    rows = pd.DataFrame(Parallel(-1)(delayed(one_core)(*scenario, s) for s in range(replicates)))
+def cores(replicates, *scenario, first_seed=0):
+    seeds = range(first_seed, first_seed + replicates)
+    rows = pd.DataFrame(Parallel(-1)(delayed(one_core)(*scenario, s) for s in seeds))
     doubts = dict(Counter(rows["doubts"].sum()).most_common(3))
     return (
         f"{rows['error'].mean():+.2%} | {rows['error'].std():.2%} | {rows['se'].mean():.2%} | "
@@ -59,10 +60,13 @@ def mishaps(replicates=1000, only=""):
 
 def instruments(replicates=200, only=""):
     print(f"| instrument | wood | cells | {COLUMNS} |")
-    for name, instrument in INSTRUMENTS.items():
+    for number, (name, instrument) in enumerate(INSTRUMENTS.items(), 1):
         for wood, stand in ANALYSER_WOODS.items():
             for cells in (3000, 20_000) if only in f"{name} {wood}" else ():
-                found = cores(replicates, stand.but(**instrument), cells, {})
+                # Each instrument gets other cores, or one run of luck would show in every row.
+                found = cores(
+                    replicates, stand.but(**instrument), cells, {}, first_seed=100_000 * number
+                )
                 print(f"| {name} | {wood} | {cells:,} | {found} |", flush=True)
 
 
@@ -76,9 +80,11 @@ def one_rate(rate, trees, seed):
     return found.estimate, found.se, found.lower <= rate <= found.upper
 
 
-def pixels(replicates=16):
+def pixels(replicates=16, only=""):
     print(f"| pixel | written to | limit | wood | {COLUMNS} |")
     for (pixel, step), limit, wood in product(PIXELS, (0, 0.2), ANALYSER_WOODS):
+        if only not in f"{pixel} {wood}":
+            continue
         stand = ANALYSER_WOODS[wood].but(pixel=pixel, step=step, limit=limit)
         found = cores(replicates, stand, 25_000, {})
         print(f"| {pixel} | {step} | {limit} | {wood} | {found} |", flush=True)
