@@ -39,8 +39,11 @@ _NEIGHBOURS = 4
 _MAX_WRITTEN_STEPS = 20_000
 
 
-def detect_resolution(lengths: Array) -> float | None:
-    """The widest step, in mm, that separates all recorded values; None for exact lengths."""
+def detect_resolution(lengths: Array, find_pixels: bool = True) -> float | None:
+    """The widest step, in mm, that separates all recorded values; None for exact lengths.
+
+    Without `find_pixels`, pixels of only a few written steps are not looked for.
+    """
     lengths = lengths[np.isfinite(lengths) & (lengths >= 0) & (lengths < _MAX_LENGTH)]
     if (
         len(lengths) > _QUICK_LOOK_CELLS
@@ -54,7 +57,8 @@ def detect_resolution(lengths: Array) -> float | None:
     written_step = _written_step(values)
     step = _wide_step(values, len(lengths), written_step or _LAST_DECIMAL)
     if written_step and not step:
-        step = _pixel_size(values, counts.astype(float), written_step) or written_step
+        pixel = _pixel_size(values, counts.astype(float), written_step) if find_pixels else None
+        step = pixel or written_step
     return step if step and (step >= _FINEST_STEP * 0.999 or values[0] == 0) else None
 
 
@@ -122,19 +126,21 @@ def _pixel_size(values: Array, counts: Array, written_step: float) -> float | No
     run_ends = np.flatnonzero(np.diff(positions, append=-1) != 1)
     if np.diff(run_ends, prepend=-1).max() > 1 + 1 / (_NARROWEST_PIXEL - 1):
         return None
+    every_count = np.bincount(positions, counts).astype(float)
+    # The mean count just before, and just after, each value.
+    nearby = np.convolve(np.pad(every_count, 1), np.full(_NEIGHBOURS, 1 / _NEIGHBOURS))
+    expected = np.minimum(nearby[: len(every_count)], nearby[_NEIGHBOURS + 1 :])
+    if expected[every_count == 0].sum() < _MIN_MISSING_CELLS:
+        return None
     sizes = map(_simplest_decimal, *_possible_pixels(values, written_step))
     # One number of pixels is always written as the same value.
     pixel = max((size for size in sizes if np.diff(np.rint(values / size)).all()), default=None)
     if pixel is None:
         return None
-    every_count = np.bincount(positions, counts).astype(float)
     every_value = values[0] + written_step * np.arange(len(every_count))
     pixels = np.rint(every_value / pixel)
     is_off_grid = np.abs(every_value - pixel * pixels) > _half(written_step)
     missing = (every_count == 0) & (is_off_grid | np.isin(pixels, pixels[positions]))
-    # The mean count just before, and just after, each value.
-    nearby = np.convolve(np.pad(every_count, 1), np.full(_NEIGHBOURS, 1 / _NEIGHBOURS))
-    expected = np.minimum(nearby[: len(every_count)], nearby[_NEIGHBOURS + 1 :])
     is_sure = missing.sum() >= _MIN_MISSING_VALUES and expected[missing].sum() >= _MIN_MISSING_CELLS
     return pixel if is_sure else None
 

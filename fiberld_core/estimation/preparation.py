@@ -44,7 +44,10 @@ def resolution_of(lengths: Lengths, settings: Settings) -> float | None:
     if isinstance(lengths, LengthClasses):
         return None
     given = settings.resolution
-    return detect_resolution(lengths) if isinstance(given, str) else given
+    if not isinstance(given, str):
+        return given
+    # SEM takes lengths that are written to 0.001 mm as exact, whatever their pixels.
+    return detect_resolution(lengths, find_pixels=settings.method != "SEM")
 
 
 @np.errstate(all="ignore")

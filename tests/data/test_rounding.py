@@ -6,6 +6,7 @@ import pytest
 import fiberld_core as fl
 from fiberld_core.data.observations import Instrument, observe
 from fiberld_core.data.rounding import detect_resolution, rounded_values
+from fiberld_core.estimation.preparation import prepare
 from fiberld_core.estimation.settings import Settings
 from tests.stand import HARDWOOD, PIXELS, SOFTWOOD
 
@@ -58,6 +59,12 @@ def test_pixels_give_no_false_caution_and_no_bias(pixel, step):
 def test_a_pixel_size_that_the_user_gives_is_used_alike():
     lengths = HARDWOOD.but(pixel=0.025, step=0.01).lengths(3000)
     assert fl.fled(lengths, resolution=0.025).loglik == fl.fled(lengths).loglik
+
+
+def test_sem_still_takes_lengths_in_micrometres_whatever_their_pixels():
+    lengths = SOFTWOOD.but(pixel=0.0025, step=0.001).lengths(5000)
+    assert prepare(lengths, Settings()).instrument.resolution == 0.0025
+    assert prepare(lengths, Settings(model="lognorm", method="SEM")).ignored_step == 0.001
 
 
 def test_a_saved_limit_just_under_an_edge_leaves_no_sliver_of_a_class():
