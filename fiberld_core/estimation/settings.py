@@ -374,7 +374,7 @@ class Settings:
         That is: values for parameters that the new model lacks, settings that no longer apply,
         and the method SEM where it cannot be used.
         """
-        values = self._values() | changes
+        values: dict[str, Any] = {**self._values(), **changes}
         for name, setting in SETTINGS.items():
             if name not in changes and not setting.applies(values):
                 values[name] = setting.default

@@ -77,7 +77,7 @@ def _chance_inside(length: Array, width: float, height: float) -> Array:
 def checked_frame(name: str, value: Any) -> tuple[float, float]:
     """A picture's width and height, from any pair of numbers."""
     try:
-        width, height = () if isinstance(value, str) else value
+        width, height = value
     except (TypeError, ValueError):
         raise SettingsError(
             f"{name} must be the picture's width and height in mm, such as (7, 5), not {value!r}."

@@ -62,9 +62,7 @@ def _ranked(explanations: list[Explanation], fit: Result) -> list[Explanation]:
         price = per_parameter * added_parameters(found.fit, fit)
         if "r" in found.changes:  # the borer's size was picked to suit, as a parameter is
             price += per_parameter + _WRONG_BORER
-        # Vessel elements and shorter fibers are one curve under two names, and rounding keeps
-        # them in the order in which they were found.
-        return round(support(found.fit, fit) - price, 0)
+        return support(found.fit, fit) - price
 
     return sorted(explanations, key=plausibility, reverse=True)
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from fiberld_core.estimation.preparation import Prepared
+from fiberld_core.model.keywords import ModelName
 from fiberld_core.results.result import Result, observations_of
 from fiberld_core.results.single_fit import fit_once
 
@@ -102,7 +103,7 @@ class Comparison:
         return f"{size}, or {gap / first.se:.1f} standard errors."
 
 
-def _with_model(fit: Result, model: str) -> Result:
+def _with_model(fit: Result, model: ModelName) -> Result:
     settings = fit.settings
     if settings.model == model:
         return fit

@@ -7,6 +7,7 @@ from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.slide import Slide
 from fiberld_core.results.alternatives import weighed, with_slips
+from fiberld_core.results.instrument_clues import suggests_other_instrument
 from fiberld_core.results.notes import note
 from fiberld_core.results.result import Result, distribution_of
 from fiberld_core.results.single_fit import fit_once
@@ -20,8 +21,10 @@ def fit_lengths(lengths: Lengths, settings: Settings, progress: Progress | None 
         return with_slips(fit)
     if len(settings.fixed) < len(settings.population.names):
         fit = with_strays(fit)
-        # A stray length would distort the other explanations too, so it is to be settled first.
-        fit = fit if fit.internals.strays else weighed(fit)
+        # A stray length would distort the other explanations too, so it is to be settled first;
+        # unless it only looks stray because the wrong instrument was entered.
+        if not fit.internals.strays or suggests_other_instrument(fit):
+            fit = weighed(fit)
     elif fit.goodness and fit.goodness.is_poor:
         fit = with_slips(fit)
     return with_assumptions(fit)

@@ -66,10 +66,6 @@ SCALE_WORDS = {
     ),
     "core": Scale("Core", "The lengths as they are measured, after the borer has cut the cells."),
 }
-MEANT_TO_DIFFER = (
-    "The bars show the lengths as measured, and the curve shows them corrected. "
-    "Here curve and histogram are meant to differ: the gap is the correction."
-)
 TABLE_TERMS = (
     "The standard error (SE) is the typical error of an estimate; intervals like these hold the "
     "truth 95 times in 100. Skewness is above 0 where long cells trail off slowly, and kurtosis "
@@ -79,10 +75,6 @@ RAW_TERMS = (
     "The figures that laboratories quote, uncorrected. Length-weighted is Σl²/Σl and "
     "weight-weighted Σl³/Σl². Lengths under 0.2 mm include cut pieces of fiber: they are not "
     "the model's fines."
-)
-GROUP_ERRORS = (
-    "Each core counts as one tree. The errors come from the spread between the trees of a group, "
-    "which includes each fit's own error."
 )
 
 
@@ -240,7 +232,7 @@ def constraints(settings: Settings) -> list[str]:
 
 def describe(settings: Settings) -> dict[str, str]:
     """The settings in words, by label. Those that are not in use are left out."""
-    optimizer = settings.optimizer
+    optimizer: str = settings.optimizer
     if settings.gradient == "fd" and optimizer in GRADIENT_OPTIMIZERS:
         optimizer += ", finite-difference gradient"
     seeded = settings.method == "SEM" or settings.optimizer == "SANN"

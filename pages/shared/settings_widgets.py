@@ -33,7 +33,8 @@ def _widget(form: SettingsForm, name: str, **options: Any) -> None:
     setting = SETTINGS[name]
     labels = {dimension.keyword: f"{dimension.label} (mm)" for dimension in form.dimensions}
     label = options.pop("label", labels.get(name, setting.label))
-    options = {"help": setting.help, "disabled": _is_unused(form, name)} | options
+    options.setdefault("help", setting.help)
+    options.setdefault("disabled", _is_unused(form, name))
     if isinstance(setting.kind, Choice):
         form.choice(st.selectbox, name, label, setting.kind.labels, **options)
     elif isinstance(setting.kind, RecognisedLength):
@@ -42,7 +43,8 @@ def _widget(form: SettingsForm, name: str, **options: Any) -> None:
             if form[f"{name}.mode"] == "given":
                 form.text(name, f"{label} in mm")
     else:
-        form.text(name, label, **{"placeholder": setting.placeholder} | options)
+        options.setdefault("placeholder", setting.placeholder)
+        form.text(name, label, **options)
 
 
 def _is_unused(form: SettingsForm, name: str) -> bool:

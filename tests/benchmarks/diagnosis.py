@@ -15,7 +15,7 @@ INSTRUMENTS = {
     "microscopy": {"microscope": True, "step": 0.01},
     "ofa": {"step": 0.01, "limit": 0.2},
 }
-CELLS = {"microscopy": (50, 300, 1000), "ofa": (50, 300, 3000)}
+CELLS = {"microscopy": (50, 300, 1000), "ofa": (50, 150, 3000)}
 
 
 def row(stand, cells, entered, cores):

@@ -46,6 +46,13 @@ def test_fifty_lengths_are_enough_to_question_a_constraint(constraint, freed):
     assert adopted(fit).tree["fiber_mean"].estimate == pytest.approx(2.4, rel=0.1)
 
 
+def test_fines_are_not_taken_for_a_microscopes_typing_errors(shared):
+    lengths = fl.read_lengths(shared("reference/cell_length.csv"), r=6).lengths[:50]
+    fit = fl.fled(lengths, "microscopy", r=6)
+    assert "stray_length" in codes(fit)
+    assert fit.alternatives[0].settings == {"data_type": "ofa"}
+
+
 def test_a_failed_fit_offers_to_free_the_parameters(spruce):
     fit = fl.fled(spruce, model="lognorm", fixed={"eps": 0.6, "mu_fines": 1, "mu_fibers": -1})
     assert (fit.status, fit.alternatives[0].settings["fixed"]) == ("failed", {})

@@ -106,7 +106,7 @@ def test_breakage_is_not_confused_with_picking():
         ({"data_type": "ofa", "frame": (7, 5)}, "only where data_type is microscopy"),
         ({"picking": "grid"}, "Choose one of: all, line"),
         ({"frame": 7}, "width and height"),
-        ({"frame": "75"}, "width and height"),
+        ({"frame": "7x5"}, "width and height"),
         ({"frame": (7, 0)}, "greater than 0"),
         ({"frame": (1920, 1080)}, "Convert pixels"),
     ],

@@ -5,7 +5,13 @@ from functools import partial
 from typing import Any
 
 from fiberld_core.errors import SettingsError
-from fiberld_core.estimation.setting_kinds import Choice, Setting, ValueKind, ValuesByParameter
+from fiberld_core.estimation.setting_kinds import (
+    Choice,
+    Number,
+    Setting,
+    ValueKind,
+    ValuesByParameter,
+)
 from fiberld_core.estimation.settings import SETTINGS, Settings
 
 
@@ -33,7 +39,7 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the fit")
     size = group.add_mutually_exclusive_group()
     words = "The borer's diameter in mm. Default: 5."
-    size.add_argument("--diameter", **_option(SETTINGS["r"]) | {"default": None, "help": words})
+    size.add_argument("--diameter", type=partial(_parsed, Number()), metavar="MM", help=words)
     for name, setting in sorted(SETTINGS.items(), key=lambda item: item[1].topic.value):
         (size if name == "r" else group).add_argument(
             f"--{name.replace('_', '-')}", **_option(setting)
