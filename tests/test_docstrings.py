@@ -97,6 +97,7 @@ def test_the_example_runs_and_prints_what_it_says(name, tmp_path, monkeypatch):
     if "sample_data" in text:
         shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))  # an example may start the command line
     example = doctest.DocTestParser().get_doctest(text, {}, name, None, None)
     flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     outcome = doctest.DocTestRunner(optionflags=flags).run(example)

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,7 +12,7 @@ from fiberld_core.arrays import Array
 from fiberld_core.data.observations import Instrument
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.families import SHAPE_LIMITS
-from fiberld_core.model.measurement import MEASUREMENTS
+from fiberld_core.model.keywords import DataType
 from fiberld_core.model.scales import Distribution
 from fiberld_core.model.sections import Section
 from fiberld_core.model.wood import Wood
@@ -114,6 +115,6 @@ def compare_designs(wood: Wood, chosen: Settings, analyser: Instrument) -> list[
     sections = {each.geometry: each for each in (Settings(), Settings(r=6), chosen)}
     return [
         plan(wood, settings.but(data_type=kind), analyser if kind == "ofa" else Instrument())
-        for kind in MEASUREMENTS
+        for kind in get_args(DataType)
         for settings in sorted(sections.values(), key=lambda each: each.geometry.height)
     ]

@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fiberld_core.model.keywords import DataType
+
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
@@ -22,7 +24,7 @@ class SampleFile:
     file: str
     title: str
     description: str
-    data_type: str
+    data_type: DataType
     r: float
     truth: Mapping[str, Any]
 
