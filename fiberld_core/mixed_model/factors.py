@@ -9,7 +9,11 @@ from fiberld_core.arrays import Indices
 
 def levels(*columns: pd.Series | Indices) -> Indices:
     """The factor with a level for each combination of the columns, numbered as they appear."""
-    return pd.MultiIndex.from_arrays(list(columns)).factorize()[0]
+    combined = np.zeros(len(columns[0]), dtype=int)
+    for column in columns:
+        codes, distinct = pd.factorize(column, use_na_sentinel=False)
+        combined = pd.factorize(combined * len(distinct) + codes)[0]
+    return combined
 
 
 def indicators(factor: Indices) -> sparse.csr_array:

@@ -7,7 +7,7 @@ import pandas as pd
 from fiberld_core.documents.spreadsheets import csv_file, excel_file
 from fiberld_core.selection import wording
 from fiberld_core.selection.choice import Selection
-from fiberld_core.selection.genetics.specification import FULL_SIBS, HALF_SIBS, GeneticModel
+from fiberld_core.selection.genetics.specification import FULL_SIBS, HALF_SIBS, KIN, GeneticModel
 from fiberld_core.selection.genetics.values import BreedingValues
 from fiberld_core.version import SOFTWARE
 
@@ -33,7 +33,7 @@ def _readable(trees: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     model, names = selection.values.model, trees["tree"]
     headings = _name_headings(model)
     columns = [("Rank", trees["rank"]), (headings.pop("tree"), names)]
-    columns += [(headings.pop(kin), trees[kin]) for kin in ("clone", "family") if kin in headings]
+    columns += [(headings.pop(kin), trees[kin]) for kin in KIN if kin in headings]
     columns.append((wording.with_unit("Breeding value", model.trait), trees["breeding_value"]))
     if selection.truth:
         true = names.map(selection.truth.breeding_values).astype(float)

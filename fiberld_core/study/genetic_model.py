@@ -9,7 +9,7 @@ from fiberld_core.mixed_model.cells import names_in
 from fiberld_core.reading import vocabulary
 from fiberld_core.selection.genetics.specification import GeneticModel
 from fiberld_core.study.columns import Kind, Role, is_results_table
-from fiberld_core.study.measures import error_column, trait_columns
+from fiberld_core.study.measures import USUAL_TRAIT, error_column, trait_columns
 from fiberld_core.study.record import Study
 
 # The roles that are arguments of the model under the same name.
@@ -25,8 +25,13 @@ def _proposed_trait(study: Study) -> str:
     """Empty where several could be meant."""
     table = study.table()
     traits = trait_columns(table, study.columns)
-    is_length = traits and (is_results_table(table) or vocabulary.is_length(traits[0]))
-    if is_length or len(traits) == 1 or study.named(Role.TRAIT) == tuple(traits[:1]):
+    is_length = traits and (traits[0] == USUAL_TRAIT or vocabulary.is_length(traits[0]))
+    if (
+        is_length
+        or is_results_table(table)
+        or len(traits) == 1
+        or study.named(Role.TRAIT) == tuple(traits[:1])
+    ):
         return next(iter(traits), "")
     # A column of lengths with a word in it is still the trait, and the error names that word.
     return next((name for name in table if vocabulary.is_length(str(name))), "")

@@ -1,6 +1,7 @@
 """The answer of a selection, its decision sheet, and what lies behind them."""
 
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
@@ -25,6 +26,7 @@ _LISTS = {
 }
 _CAPTIONS = {"parents": wording.PARENTS, "unmeasured": wording.UNMEASURED}
 _WITH_THE_VERDICT = ("heritability_may_be_zero", "unknown_family")
+_MOST_OFFERS = 5  # buttons that adopt a column; the rest are offered after the next fit
 _LARGEST_LIMIT = 200  # of those offered per family
 _LIST_HEIGHT, _ROWS_IN_SIGHT = 388, 10
 
@@ -39,12 +41,15 @@ def answer(selection: Selection) -> None:
     display.headline(wording.answer(selection))
     told = [note for note in values.notes if note.level != "info" or note.code in _WITH_THE_VERDICT]
     display.notice(values.status, VERDICTS[values.status], map(str, told))
-    for omission in values.omissions[:1]:
-        with st.container(horizontal=True):
-            for place, use in enumerate(omission.uses):
-                words = adoption_words(use, "\0").replace("“\0”", display.literal(omission.column))
-                adopt = action(_adopt, use, omission.column)
-                st.button(words, type="secondary" if place else "primary", on_click=adopt)
+    offers = [(use, omission.column) for omission in values.omissions for use in omission.uses]
+    with st.container(horizontal=True):
+        for place, (use, column) in enumerate(offers[:_MOST_OFFERS]):
+            # A label is Markdown, in which the user's column must stay as it was typed.
+            words = adoption_words(use, "\0").replace("“\0”", display.literal(column))
+            look: Literal["primary", "secondary"] = "secondary" if place else "primary"
+            st.button(
+                words, f"select.adopt.{place}", type=look, on_click=action(_adopt, use, column)
+            )
 
 
 def _limits(study: Study, selection: Selection) -> None:

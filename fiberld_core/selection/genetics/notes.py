@@ -217,6 +217,10 @@ def omission_note(omissions: Sequence[Omission], model: GeneticModel, heritabili
         effect = f" Allowing for that, the heritability would {change}."
     also = {"cross_matters": "the cross", "noisy_site": "noisy sites", "family_plots": "plots"}
     names = [also.get(_omission_code(other, model), f"“{other.column}”") for other in others]
+    names = [
+        name if other.heritability is None else f"{name} (heritability {other.heritability:.2f})"
+        for name, other in zip(names, others, strict=True)
+    ]
     adoption, *rivals = (adoption_words(use, first.column) for use in first.uses)
     return note(
         _omission_code(first, model),
