@@ -113,12 +113,10 @@ def _tried(fit: Result, words: str, **changes: Unpack[SettingsKeywords]) -> Expl
     other = refit(fit, **changes)
     if not other or _DISQUALIFYING & {note.code for note in other.notes}:
         return None
-    # Adopting it must give this very answer.
-    if fit.settings.method != "ML":
-        changes["method"] = "ML"
-    if fit.settings.optimizer != "auto":
-        changes["optimizer"] = "auto"
-    return Explanation(dict(changes), other, words)
+    # Adopting it must give this very answer, so it also names the settings that changed with it.
+    before, after = fit.settings.to_record(), other.settings.to_record()
+    entailed = {name: value for name, value in after.items() if value != before[name]}
+    return Explanation({**changes, **entailed}, other, words)
 
 
 def explanation(fit: Result, words: str, **changes: Unpack[SettingsKeywords]) -> Explanation | None:

@@ -106,8 +106,6 @@ def adoption_label(alternative: Alternative) -> str:
     changes = alternative.settings
     if "data_type" in changes:
         return "Use the analyser" if changes["data_type"] == "ofa" else "Use the microscope"
-    if "fixed" in changes or "bounds" in changes:
-        return "Free the parameters"
     if "r" in changes:
         return f"Use a {2 * changes['r']:g} mm borer"
     if "third_group" in changes:
@@ -117,7 +115,8 @@ def adoption_label(alternative: Alternative) -> str:
         return "Leave out the short cells"
     if "model" in changes:
         return f"Use the {FAMILIES[changes['model']].label.lower()}"
-    return "Adopt this"
+    # Last, since a change of model or instrument can also drop fixed values.
+    return "Free the parameters" if "fixed" in changes or "bounds" in changes else "Adopt this"
 
 
 def number(value: float | None, digits: int = 4) -> str:

@@ -17,7 +17,7 @@ ANALYSER, MICROSCOPE = {"step": 0.01, "limit": 0.2}, {"microscope": True, "step"
 def adopted(fit):
     """The fit with its first alternative, which must give the answer that was promised."""
     first = fit.alternatives[0]
-    other = fl.fled(fit.internals.lengths, **fit.settings.but(**first.settings).to_dict())
+    other = fl.fled(fit.internals.lengths, **fit.settings.to_dict() | first.settings)
     assert other.tree["fiber_mean"] == first.fiber_mean
     return other
 
@@ -51,6 +51,15 @@ def test_fines_are_not_taken_for_a_microscopes_typing_errors(shared):
     fit = fl.fled(lengths, "microscopy", r=6)
     assert "stray_length" in codes(fit)
     assert fit.alternatives[0].settings == {"data_type": "ofa"}
+
+
+def test_an_alternative_names_the_settings_that_go_with_it():
+    lengths = SOFTWOOD.but(**ANALYSER).lengths(3000)
+    fit = fl.fled(lengths, "microscopy", picking="line", optimizer="nlm")
+    expected = {"data_type": "ofa", "picking": "all", "optimizer": "auto"}
+    assert fit.alternatives[0].settings == expected
+    assert wording.adoption_label(fit.alternatives[0]) == "Use the analyser"
+    assert adopted(fit).status == "ok"
 
 
 def test_a_failed_fit_offers_to_free_the_parameters(spruce):

@@ -10,6 +10,8 @@ from fiberld_core.one_core.report import core_report
 from fiberld_core.reading.cores import Core
 from fiberld_core.results.sensitivity import what_if
 from fiberld_core.saving.archive import reopen, save
+from fiberld_core.study.record import Study
+from fiberld_core.trial.outcomes import Trial
 from tests.stand import HARDWOOD, INSTRUMENTS, MISHAPS, SOFTWOOD, TWO_AGES, WITH_VESSELS
 from tests.woods import codes
 
@@ -114,4 +116,5 @@ def test_the_new_settings_and_alternatives_are_saved():
     core = Core.of("a", WITH_VESSELS.but(width=4, step=0.01).lengths(60_000))
     saved = analyse(core, Settings(width=4, breakage=0.01))
     assert saved.fit.alternatives
-    assert reopen(save(saved)).fit.to_dict() == saved.fit.to_dict()
+    (reopened,) = reopen(save(Study.of_trial(Trial(saved.fit.settings, (saved,))))).outcomes()
+    assert reopened.fit.to_dict() == saved.fit.to_dict()
