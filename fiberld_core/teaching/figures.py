@@ -31,8 +31,6 @@ from fiberld_core.teaching.lesson import MEAN_LABELS, Effect, Lesson, Stage
 
 _BINS = 45
 _HEIGHT = 440
-# From the very edge, so that its five entries fit on one line.
-_WIDE_LEGEND = {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom"}
 TRUE_MEAN, FITTED_MEAN = "Fibers in the tree: the truth", "Fibers in the tree, by the fit"
 
 
@@ -97,13 +95,12 @@ def borer_figure(lesson: Lesson, effect: Effect = "fines", height: int = _HEIGHT
     return figure(
         _cell_traces(lesson.scene, effect),
         "Across the stem (mm)",
-        "Along the stem (mm)",
+        "",
         height=height,
         margin={"l": 52, "t": 48, "b": 50, "autoexpand": False},
-        legend=_WIDE_LEGEND,
         shapes=[{"type": "path", "path": f"M{path}Z", "layer": "below"} | look],
         xaxis=axis,
-        yaxis=axis | {"scaleanchor": "x"},
+        yaxis=axis | {"scaleanchor": "x", "title": {"text": "Along the stem (mm)", "standoff": 4}},
     )
 
 

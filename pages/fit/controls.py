@@ -64,7 +64,9 @@ def controls(view: CoreView, fit: Result | None) -> None:
             setting_widget(form, "optimizer")
         with st.container(gap="xsmall", key="tab"):
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                tab = tabs.buttons("tab", "Controls", _TABS, label_visibility="collapsed")
+                tab = tabs.buttons(
+                    "tab", "Controls", _TABS, label_visibility="collapsed", wrap=True
+                )
                 st.space("stretch")
                 parameters.constraint_buttons(form, fit if tab == "start" else None)
                 if fit:

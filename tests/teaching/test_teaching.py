@@ -4,6 +4,7 @@ from scipy import stats
 
 from fiberld_core.model.sections import Block, RoundCore, Strip
 from fiberld_core.model.wood import PRESETS, Wood
+from fiberld_core.teaching.figures import borer_figure, means_figure
 from fiberld_core.teaching.lesson import Lesson
 
 # The presets, and the corners of the sliders.
@@ -41,3 +42,21 @@ def test_bias_lengthens_and_cutting_and_fines_shorten():
     lesson = LESSONS[0]
     touched, cut, mixed = lesson.naive_means().values()
     assert touched > lesson.wood.fiber_mean > cut > mixed
+
+
+def test_each_bar_says_what_it_averages():
+    lesson = LESSONS[0]
+    figure = means_figure(lesson.wood.fiber_mean, lesson.naive_means(), None)
+    labels = [label.text for label in figure.layout.annotations]
+    raw_mean = lesson.stand.measured("ofa").mean()
+    assert figure.data[0].x[-1] == pytest.approx(raw_mean)
+    assert labels[-1] == f"<b>{raw_mean:.2f} mm</b>  Raw mean: cut fibers and fines"
+    assert labels[0].endswith("the truth")
+
+
+def test_the_picture_marks_every_cut_on_the_edge_of_the_core():
+    lesson = LESSONS[0]
+    (cuts,) = (trace for trace in borer_figure(lesson, "cutting").data if trace.name == "Cut")
+    fates = lesson.scene.fate[~lesson.scene.is_fine]
+    assert len(cuts.x) == (fates == 2).sum() + 2 * (fates == 3).sum() > 0
+    assert np.hypot(cuts.x, cuts.y) == pytest.approx(2.5)
