@@ -13,6 +13,9 @@ def trial_of(analysis, table):
         name, mean, se = row.pop("sample"), row.pop("fiber_mean"), row.pop("fiber_mean_se")
         estimate = Estimate(mean, se, mean - Z_95 * se, mean + Z_95 * se)
         fit = replace(analysis.fit, tree={**analysis.fit.tree, "fiber_mean": estimate})
-        core = replace(analysis.core, name=name, traits={k: str(v) for k, v in row.items()})
+        traits = {heading: str(cell) for heading, cell in row.items()}
+        # A study files each fit under its core's lengths, which must therefore differ.
+        values = analysis.core.values + 1e-12 * len(outcomes)
+        core = replace(analysis.core, name=name, traits=traits, values=values)
         outcomes.append(replace(analysis, core=core, fit=fit))
     return Trial(analysis.fit.settings, tuple(outcomes))

@@ -87,7 +87,7 @@ def _print_table(table: pd.DataFrame, total: int) -> None:
 
 
 def _print_comparison(comparison: Comparison) -> None:
-    answers = [wording.answer(comparison), *wording.qualifications(comparison)]
+    answers = [*wording.answers(comparison), *wording.qualifications(comparison)]
     if comparison.layout.by and comparison.curve is not None:
         answers.append(wording.curve_answer(comparison))
     answers = [answer.translate(_TYPEWRITTEN) for answer in answers]

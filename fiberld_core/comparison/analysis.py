@@ -11,7 +11,7 @@ from fiberld_core.comparison.fixed_terms import MAX_CURVES, FixedTerms, crossed,
 from fiberld_core.comparison.layout import Layout
 from fiberld_core.comparison.records import Records, records_of
 from fiberld_core.comparison.result import Comparison, ModelFacts, Points
-from fiberld_core.comparison.units import TREE, Units, tree_of, units_of
+from fiberld_core.comparison.units import TREE, TREE_ACROSS_GROUPS, Units, tree_of, units_of
 from fiberld_core.comparison.verdict import judge
 from fiberld_core.mixed_model.contrasts import Effects, FTest
 from fiberld_core.mixed_model.model import RESIDUAL, WITHIN_TREE, MixedModel
@@ -164,6 +164,8 @@ def _points(
     cores = pd.DataFrame(
         {"tree": units.tree.codes, "label": labels, "value": values, "adjusted": values}
     )
+    across = (unit for unit in units.random if unit.name == TREE_ACROSS_GROUPS)
+    cores["named_tree"] = next(across, units.tree).codes
     if terms.curve:
         codes = {factor.name: factor.codes for factor in terms.factors}
         of_ring = terms.weights(codes, terms.curve.rings) - terms.weights(codes)
@@ -172,12 +174,13 @@ def _points(
 
 
 def _facts(terms: FixedTerms, units: Units, is_series: bool) -> ModelFacts:
-    counted = [unit for unit in units.random if unit.noun != TREE]
-    # Where a tree's name recurs in several groups, the number of trees is not known.
-    if len(counted) == len(units.random):
-        counted.append(units.tree)
+    counts: dict[str, int] = {}
+    for unit in (*units.random, units.tree):
+        counts.setdefault(unit.plural, unit.count)
+    if any(unit.name == TREE_ACROSS_GROUPS for unit in units.random):
+        del counts["trees"]  # a name that recurs may be one tree or several
     return ModelFacts(
-        {unit.plural: unit.count for unit in counted},
+        counts,
         tuple(units.replicates),
         terms.interaction,
         len(terms.curve.spline.knots) if terms.curve else 0,

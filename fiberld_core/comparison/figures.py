@@ -27,10 +27,6 @@ def _colors(levels: Sequence[str]) -> dict[str, str]:
     return dict(zip(levels, cycle(SERIES if len(levels) <= MAX_CURVES else [BLUE])))
 
 
-def _levels(comparison: Comparison, factor: str) -> list[str]:
-    return list(comparison.means.loc[comparison.means["factor"] == factor, "level"])
-
-
 def _points(x: Any, y: Any, labels: Any, color: Any, total: int) -> dict[str, Any]:
     """Single trees or cores. `total` is how many the whole figure has."""
     is_crowded = total >= _MANY_POINTS
@@ -64,10 +60,9 @@ def means_figure(comparison: Comparison, grouping: str, height: int = 400) -> go
     if is_ranked:
         means = means.sort_values("estimate", ascending=False)
     levels = list(means["level"])
-    trees = tree_points(comparison)
-    tree_levels = _level_of_cores(comparison, grouping).to_numpy()[trees["row"]]
+    trees = tree_points(comparison, _level_of_cores(comparison, grouping))
     offsets = np.random.default_rng(0).uniform(-_SPREAD, _SPREAD, len(trees))
-    places = pd.Series(tree_levels).map({level: at for at, level in enumerate(levels, 1)}) + offsets
+    places = trees["group"].map({level: at for at, level in enumerate(levels, 1)}) + offsets
     is_named = len(levels) <= MOST_NAMES
     bars = {
         "array": (means["upper"] - means["estimate"]).to_numpy(),
@@ -174,8 +169,8 @@ def ring_figure(comparison: Comparison, factor: str | None = None, height: int =
 
 def scatter_figure(comparison: Comparison, other: OtherTrait, height: int = 400) -> go.Figure:
     """Each tree's value against its other trait, coloured by a factor with few levels."""
-    trees, by = other.trees, comparison.layout.by
-    levels = _levels(comparison, by[0]) if by else []
+    trees, present = other.trees, set(other.trees["group"])
+    levels = [level for level in dict.fromkeys(comparison.means["level"]) if level in present]
     parts = {"": trees}
     if 0 < len(levels) <= MAX_CURVES:
         parts = {level: trees[trees["group"] == level] for level in levels}

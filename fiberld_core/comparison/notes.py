@@ -87,6 +87,15 @@ def unreplicated(factor: str, levels: Sequence[str], noun: str, is_many: bool) -
     )
 
 
+def no_variance(plural: str) -> Note:
+    return Note(
+        "no_variance",
+        "info",
+        f"The {plural} of a group differ no more than the trees in them explain. So the test draws "
+        "on the trees too, and can have more degrees of freedom (df) than it has replicates.",
+    )
+
+
 def strays(labels: Sequence[str]) -> Note:
     return Note(
         "strays",

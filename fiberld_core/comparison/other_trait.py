@@ -23,14 +23,16 @@ class OtherTrait:
     within_groups: float | None  # the correlation once each group's means are taken off
 
 
-def tree_points(comparison: Comparison, **of_cores: pd.Series) -> pd.DataFrame:
-    """A row for each tree: its label, its value at the average ring, and its first core's row.
+def tree_points(comparison: Comparison, level: pd.Series, **of_cores: pd.Series) -> pd.DataFrame:
+    """A row for each tree in each `level`: label, group, value (at the average ring), first row.
 
     Each of `of_cores` adds a column with the mean of the tree's cores.
     """
-    cores = comparison.points.cores.assign(row=comparison.points.cores.index, **of_cores)
+    cores = comparison.points.cores
+    cores = cores.assign(row=cores.index, group=level, **of_cores)
     means = {name: (name, "mean") for name in of_cores}
-    return cores.groupby("tree").agg(
+    trees = cores.groupby(["named_tree", "group"], as_index=False)
+    return trees.agg(
         label=("label", "first"), value=("adjusted", "mean"), row=("row", "first"), **means
     )
 
@@ -45,13 +47,15 @@ def other_trait(comparison: Comparison, column: str) -> OtherTrait:
     """Raises a DataError if too few trees have a number in `column`."""
     points = comparison.points
     numbers = numbers_in(points.table[column], points.cores["label"])
-    trees = tree_points(comparison, other=numbers).dropna(subset="other")
+    # Rings that are compared are no groups of trees.
+    by = [factor for factor in comparison.layout.by if factor != comparison.layout.ring]
+    level = points.groups[by[0]] if by else pd.Series("", points.cores.index)
+    trees = tree_points(comparison, level, other=numbers).dropna(subset="other")
     if len(trees) < _FEWEST_TREES or trees["other"].nunique() < 2 or trees["value"].nunique() < 2:
         raise DataError(
             f"Too few trees have different values in “{column}” to plot against it. Fill in the "
             "column, or choose another."
         )
-    by = list(comparison.layout.by)
     groups = points.groups.loc[trees["row"]].set_axis(trees.index)
     pairs = trees[["value", "other"]]
     scaled = (pairs - pairs.mean()) / pairs.std()
@@ -60,7 +64,6 @@ def other_trait(comparison: Comparison, column: str) -> OtherTrait:
         within = _correlation(
             scaled - scaled.groupby([groups[name] for name in by]).transform("mean")
         )
-    trees = trees.assign(group=groups[by[0]] if by else "")
     return OtherTrait(column, trees, float(scaled["value"].corr(scaled["other"])), within)
 
 

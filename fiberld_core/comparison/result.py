@@ -17,7 +17,9 @@ class Points:
 
     table: pd.DataFrame  # as it was given
     groups: pd.DataFrame  # a column for each factor: the core's level
-    cores: pd.DataFrame  # tree (a number), label, value, ring, adjusted (to the average ring)
+    # label, value, ring, adjusted (to the average ring), and two numbers for the tree: `tree` is
+    # new in each group, and `named_tree` is the same wherever the tree's name may recur.
+    cores: pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)

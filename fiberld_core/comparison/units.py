@@ -17,7 +17,7 @@ from fiberld_core.errors import DataError
 from fiberld_core.mixed_model.factors import are_alike, is_nested, levels
 from fiberld_core.notes import Note
 
-TREE, CORE = "tree", "core"
+TREE, CORE, TREE_ACROSS_GROUPS = "tree", "core", "tree across groups"
 # Words that can be put in the plural and in a sentence. Other columns are quoted.
 _PLURALS = {
     "site": "sites",
@@ -62,6 +62,7 @@ class Replicates:
     plural: str
     counts: dict[str, int]
     inferred_from: str
+    term: str  # the name of their variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,26 @@ def _named_places(records: Records, layout: Layout) -> list[tuple[str, Unit]]:
     ]
 
 
+def _inferred_plots(records: Records, layout: Layout, column: str, outer: Unit) -> list[Unit]:
+    """The plots that no column names, within the innermost place that `column` does name.
+
+    The trees of one treatment in one block stand together, and share more than the treatment.
+    """
+    varying = [f for f in layout.by if not is_nested(outer.codes, _grouped_by(records, [f]))]
+    plots = []
+    if treatments := [factor for factor in varying if factor != layout.ring]:
+        source = crossed(column, *treatments)
+        name, noun = (source, "subplot") if layout.plot else ("plot", "plot")
+        codes = levels(outer.codes, _grouped_by(records, treatments))
+        outer = Unit(name, noun, codes, inferred_from=source)
+        plots.append(outer)
+    if layout.ring in varying:
+        # Each plot has every ring, and its trees share how they grew in each.
+        codes = levels(outer.codes, _grouped_by(records, [layout.ring]))
+        plots.append(Unit(crossed(outer.name, "ring"), outer.noun, codes))
+    return plots
+
+
 def _candidates(records: Records, layout: Layout, terms: FixedTerms) -> list[Unit]:
     """Every unit that the layout names or implies, but for the tree."""
     groups = _grouped_by(records, layout.by)
@@ -117,13 +138,8 @@ def _candidates(records: Records, layout: Layout, terms: FixedTerms) -> list[Uni
     units = [
         unit for column, unit in places if column not in terms.design.places or column in layout.by
     ]
-    if places and not is_nested(places[-1][1].codes, groups):
-        # The trees of one treatment in one block stand together, and share more than the treatment.
-        column, outer = places[-1]
-        noun = "subplot" if layout.plot else "plot"
-        source = crossed(column, *(name for name in layout.by if name != column))
-        name = source if layout.plot else noun
-        units.append(Unit(name, noun, levels(outer.codes, groups), inferred_from=source))
+    if places:
+        units += _inferred_plots(records, layout, *places[-1])
     for column in layout.random:
         # Columns that name a tree together are nested too: family 1 of each provenance is its own.
         naming = layout.tree[: layout.tree.index(column) + 1] if column in layout.tree else [column]
@@ -141,10 +157,13 @@ def _trees_across_groups(records: Records, layout: Layout, groups: Indices) -> l
         return []
     same_name = _grouped_by(records, [*layout.places, *layout.tree])
     is_numbered_afresh = not are_alike(same_name, _grouped_by(records, layout.tree))
-    groups_are_plots = not layout.plot and layout.ring not in layout.by
-    if is_nested(same_name, groups) or (is_numbered_afresh and groups_are_plots):
+    if is_numbered_afresh and not layout.plot:
+        # Then each treatment of a block is a plot with trees of its own, and only rings recur.
+        treatments = [factor for factor in layout.by if factor != layout.ring]
+        same_name = levels(same_name, _grouped_by(records, treatments))
+    if is_nested(same_name, groups):
         return []
-    return [Unit("tree across groups", TREE, same_name, is_place=False)]
+    return [Unit(TREE_ACROSS_GROUPS, TREE, same_name, is_place=False)]
 
 
 def _refuse_without_replicates(unit: Unit, factor: Factor, terms: FixedTerms) -> None:
@@ -185,7 +204,7 @@ def _replicates(factor: Factor, units: list[Unit]) -> Replicates:
     unit = min(within, key=lambda unit: unit.count)
     counts = pd.Series(unit.codes).groupby(factor.codes).nunique()
     by_level = dict(zip(factor.levels, map(int, counts), strict=True))
-    return Replicates(factor.name, unit.noun, unit.plural, by_level, unit.inferred_from)
+    return Replicates(factor.name, unit.noun, unit.plural, by_level, unit.inferred_from, unit.name)
 
 
 def units_of(records: Records, layout: Layout, terms: FixedTerms, trees: Indices) -> Units:

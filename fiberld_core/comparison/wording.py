@@ -14,6 +14,7 @@ from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS
 SIGNIFICANCE = 0.05
 _SMALLEST_P = 0.001  # smaller ones are not spelled out
 _MOST_EFFECTS_TOLD = 2  # of one factor, in the opening sentence
+_FEW_PAIRS = 3  # those of a control and two treatments, which that sentence covers
 # Levels that read as an adjective to their factor, as in "heavy thinning".
 _INTENSITIES = ("light", "heavy", "moderate", "low", "medium", "high", "wide", "narrow", "strong")
 _LABELS = STATISTICS | {f"raw_{name}": words for name, words in RAW_FIGURES.items()}
@@ -119,16 +120,19 @@ def _size(trait: Trait, pair: pd.Series) -> str:
     return trait.with_interval(abs(pair["estimate"]), *ends)
 
 
-def _effect(trait: Trait, pair: pd.Series) -> str:
-    """What a treatment does, against the control that is the pair's first."""
-    is_less = pair["estimate"] > 0
-    if trait.column in _FIBER_LENGTHS:
-        change = "shortens the fibers" if is_less else "lengthens the fibers"
-    else:
-        change = f"{'lowers' if is_less else 'raises'} {trait.in_sentence}"
-    return (
-        f"{_capitalized(_group(pair['factor'], pair['second']))} {change} by {_size(trait, pair)}."
-    )
+def _effects(trait: Trait, pairs: pd.DataFrame) -> str:
+    """What one or two treatments do, against the control that is the first of each pair."""
+    clauses, changes = [], []
+    for _, pair in pairs.iterrows():
+        is_less = pair["estimate"] > 0
+        if trait.column in _FIBER_LENGTHS:
+            change = "shortens the fibers" if is_less else "lengthens the fibers"
+        else:
+            change = f"{'lowers' if is_less else 'raises'} {trait.in_sentence}"
+        said = "" if change in changes else f" {change}"
+        clauses.append(f"{_group(pair['factor'], pair['second'])}{said} by {_size(trait, pair)}")
+        changes.append(change)
+    return f"{_capitalized(', and '.join(clauses))}."
 
 
 def _gap(trait: Trait, pair: pd.Series) -> str:
@@ -163,10 +167,10 @@ def _factor_answer(comparison: Comparison, trait: Trait, factor: str) -> str:
             f"({_stated_p(p)}). One of up to {_hidden(trait, pairs)} could still be hidden."
         )
     effects = shown[shown["first"] == control_of(comparison, factor)].head(_MOST_EFFECTS_TOLD)
-    told = [_effect(trait, pair) for _, pair in effects.iterrows()] or [_gap(trait, shown.iloc[0])]
+    told = [_gap(trait, shown.iloc[0]) if effects.empty else _effects(trait, effects)]
     if p >= SIGNIFICANCE:
         told.append(f"This is borderline: the test of all groups together gives {_stated_p(p)}.")
-    elif effects.empty and len(shown) > 1:
+    elif len(shown) > 1 and (effects.empty or len(pairs) > _FEW_PAIRS):
         told.append(f"In all, {len(shown):,} of the {len(pairs):,} pairs differ.")
     return " ".join(told)
 
@@ -188,15 +192,19 @@ def curve_answer(comparison: Comparison) -> str:
     return f"{_capitalized(trait.in_sentence)} {verb} from {start} to {end}."
 
 
-def answer(comparison: Comparison) -> str:
-    """The opening sentences: the difference that is shown, or how large a one could be hidden."""
+def answers(comparison: Comparison) -> list[str]:
+    """For each factor: the difference that is shown, or how large a one could be hidden."""
     trait, by = Trait.of(comparison), comparison.layout.by
     if by:
-        return " ".join(_factor_answer(comparison, trait, factor) for factor in by)
+        return [_factor_answer(comparison, trait, factor) for factor in by]
     if comparison.curve is not None:
-        return curve_answer(comparison)
+        return [curve_answer(comparison)]
     mean = trait.with_interval(*comparison.means.iloc[0][["estimate", "lower", "upper"]])
-    return f"Over all trees, {trait.in_sentence} is {mean}."
+    return [f"Over all trees, {trait.in_sentence} is {mean}."]
+
+
+def answer(comparison: Comparison) -> str:
+    return " ".join(answers(comparison))
 
 
 def qualifications(comparison: Comparison) -> list[str]:

@@ -7,9 +7,12 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
+from typing import TYPE_CHECKING
 
 import pandas as pd
-import xlsxwriter
+
+if TYPE_CHECKING:
+    from xlsxwriter.worksheet import Worksheet
 
 # CSV has no cell types: an apostrophe in front is what keeps a spreadsheet from computing text
 # such as =A1. Text that already looks guarded gets another, so that the guard can be undone.
@@ -17,6 +20,8 @@ _FORMULA = r"'* *[=+@\t\r-]"
 _LOOKS_LIKE_FORMULA = re.compile(_FORMULA)
 GUARD = f"^'(?={_FORMULA})"  # matches the added apostrophe
 _WIDEST_COLUMN = 420  # pixels; a long note must not push all else off the screen
+_ROWS_THAT_SET_WIDTHS = 500  # measuring all of a large table would take seconds
+_NUMBERS = (float, int, Real)  # the plain types first, as they are far quicker to check
 
 
 def guarded(text: str) -> str:
@@ -83,20 +88,30 @@ def stacked_csv_file(
     return content.getvalue()
 
 
+def _write_rows(sheet: "Worksheet", first_row: int, table: pd.DataFrame) -> None:
+    for row, cells in enumerate(table.itertuples(index=False, name=None), first_row):
+        for column, value in enumerate(cells):
+            if isinstance(value, _NUMBERS):
+                if math.isfinite(value):
+                    sheet.write_number(row, column, value)
+            elif isinstance(value, str) and value:
+                sheet.write_string(row, column, value)
+
+
 def excel_file(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     """A workbook with a sheet for each table. No cell is ever a formula."""
+    import xlsxwriter  # slow to import, and most runs write no workbook
+
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for title, table in sheets.items():
             sheet = book.add_worksheet(title)
-            for row, cells in enumerate(_rows(table)):
-                for column, value in enumerate(cells):
-                    if isinstance(value, str) and value:
-                        sheet.write_string(row, column, value, None if row else bold)
-                    elif isinstance(value, float | Real) and math.isfinite(value):
-                        sheet.write_number(row, column, value)
+            for column, heading in enumerate(table.columns):
+                sheet.write_string(0, column, str(heading), bold)
             sheet.freeze_panes(1, 1)
             sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+            _write_rows(sheet, 1, table.iloc[:_ROWS_THAT_SET_WIDTHS])
             sheet.autofit(_WIDEST_COLUMN)
+            _write_rows(sheet, 1 + _ROWS_THAT_SET_WIDTHS, table.iloc[_ROWS_THAT_SET_WIDTHS:])
     return content.getvalue()

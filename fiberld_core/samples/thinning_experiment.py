@@ -16,8 +16,8 @@ BLOCKS, TREES_ON_A_PLOT, RINGS, CELLS = 4, 3, (3, 8, 15, 25), 1000
 LENGTH_EFFECTS = {"Control": 0.0, "Heavy": -0.2, "Light": -0.06}
 _DENSITY_EFFECTS = {"Control": 0.0, "Heavy": -25.0, "Light": -8.0}
 # Standard deviations of fiber length, in mm.
-_BLOCK_SD, _PLOT_SD, _TREE_SD, _SEGMENT_SD = 0.06, 0.025, 0.08, 0.04
-_SEED = 0
+_BLOCK_SD, _PLOT_SD, _TREE_SD, _SEGMENT_SD = 0.06, 0.04, 0.07, 0.04
+_SEED = 1
 _TREES = BLOCKS * len(LENGTH_EFFECTS) * TREES_ON_A_PLOT
 TITLE = "Thinning experiment"
 DESCRIPTION = (

@@ -64,13 +64,17 @@ def _is_crossed(table: pd.DataFrame, name: str, factors: list[str]) -> bool:
     return not any(_determines(table, [name], factor) for factor in factors)
 
 
-def _tree_columns(table: pd.DataFrame, columns: tuple[Column, ...], places: list[str]) -> list[str]:
-    """The tree's column, after those of its kin within which it or they are numbered afresh."""
+def _tree_columns(
+    table: pd.DataFrame, columns: tuple[Column, ...], places: list[str], by: list[str]
+) -> list[str]:
+    """The tree's column, after those within which it or its family is numbered afresh."""
     trees = _named(columns, Role.TREE)
     if not trees:
         return []
     naming = list(trees)
-    for name in _named(columns, Role.CLONE, Role.FAMILY, Role.MOTHER):
+    # The comparison itself tells apart the trees of the groups that it compares.
+    other_treatments = [name for name in _named(columns, Role.TREATMENT) if name not in by]
+    for name in [*_named(columns, Role.CLONE, Role.FAMILY, Role.MOTHER), *other_treatments]:
         if not _determines(table, [*places, *naming], name):
             naming.insert(0, name)
     for provenance in _named(columns, Role.PROVENANCE):
@@ -139,7 +143,7 @@ def proposed_layout(
     random = [*_random_columns(table, columns, by), *present(choices.random)]
     random = [name for name in random if name not in taken and name not in present(choices.fixed)]
     fixed = [name for name in fixed if name not in random]
-    tree = _tree_columns(table, columns, [*filter(None, (site, block)), *plots])
+    tree = _tree_columns(table, columns, [*filter(None, (site, block)), *plots], by)
     tree = [*present(choices.tree_within), *tree] if tree else []
     coded = {*choices.categories, *(c.name for c in columns if c.kind is Kind.CATEGORY)}
     return Layout(

@@ -19,7 +19,7 @@ from pages.shared.column_roles import roles_editor
 from pages.state.actions import action
 from pages.state.visitor import visitor
 
-_WIDTH = 250
+WIDTH = 250  # of each list, in pixels
 
 
 def choose(**choices: Any) -> None:
@@ -38,18 +38,13 @@ def _bound(name: str, shown: object, store: Callable[[Any], None]) -> dict[str, 
 
 
 def pick(
-    label: str, options: Mapping[str, str], shown: str, store: Callable[[str], None], help: str = ""
+    label: str, options: Mapping[str, str], shown: str, store: Callable[[str], None], **look: Any
 ) -> None:
     """A list to pick one column from. `options` gives the words for each."""
     options = options if shown in options else {shown: shown, **options}
+    names, bound = list(options), _bound(label, shown, store)
     st.selectbox(
-        label,
-        list(options),
-        list(options).index(shown),
-        options.__getitem__,
-        help=help or None,
-        width=_WIDTH,
-        **_bound(label, shown, store),
+        label, names, names.index(shown), options.__getitem__, width=WIDTH, **bound, **look
     )
 
 
@@ -69,7 +64,7 @@ def main_choices(study: Study) -> None:
         if first and len(options) > 2:
             others = {NO_COLUMN: "Nothing else"} | {n: n for n in factors if n != first}
             words = "With two columns, you also see whether the effect of one depends on the other."
-            pick("and by", others, second, lambda name: compare_by(first, name), words)
+            pick("and by", others, second, lambda name: compare_by(first, name), help=words)
         traits = {name: trait_label(name) for name in trait_columns(table, study.columns)}
         pick("Trait", traits, layout.trait, lambda name: choose(trait=name, se=None))
 

@@ -29,9 +29,13 @@ def _offer_sample() -> None:
     sample_offer("Try a simulated thinning experiment", make, description)
 
 
-def _answer(comparison: Comparison) -> None:
-    display.headline(wording.answer(comparison))
-    display.aside(*wording.qualifications(comparison), wording.replicates_text(comparison))
+def _answer(study: Study, comparison: Comparison) -> None:
+    first, *others = wording.answers(comparison)
+    display.headline(first)
+    for answer in others:
+        display.lead(answer)
+    truth = study.remarks if study.is_sample and study.name == thinning_experiment.TITLE else ()
+    display.aside(*wording.qualifications(comparison), wording.replicates_text(comparison), *truth)
     if cautions := [str(note) for note in comparison.notes if note.level != "info"]:
         display.notice("caution", "Caution", cautions)
 
@@ -70,7 +74,7 @@ def page() -> None:
             display.headline("These data cannot answer this question.")
             display.notice("failed", str(error))
         else:
-            _answer(comparison)
+            _answer(study, comparison)
     main_choices(study)
     with st.container():
         if comparison:

@@ -1,7 +1,10 @@
 """The pictures and tables of a comparison, of which the visitor picks one at a time."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fiberld_core.comparison import figures, tables, wording
 from fiberld_core.comparison.other_trait import correlation_text
@@ -9,12 +12,12 @@ from fiberld_core.comparison.result import Comparison
 from fiberld_core.errors import DataError
 from fiberld_core.study.comparing import other_trait_columns, other_trait_of
 from fiberld_core.study.record import Study
-from pages.compare.choices import choose, pick
+from pages.compare.choices import WIDTH, choose, pick
 from pages.shared import display
 from pages.state.form import Form
 from pages.state.visitor import remembered
 
-_HEIGHT = 380
+_HEIGHT = 400
 _MOST_PLAIN_ROWS = 12  # longer tables scroll
 _MOST_PAIRS = 500  # the download has them all
 
@@ -23,12 +26,12 @@ def _form() -> Form:
     return remembered("compare", lambda: Form("compare"))
 
 
-def _one_of(name: str, label: str, options: list[str]) -> str:
-    """Radio buttons, if there is a choice."""
+def _one_of(row: DeltaGenerator, label: str, options: dict[str, str]) -> str:
+    """A list beside the buttons of the views, if there is a choice."""
     if len(options) == 1:
-        return options[0]
-    labels = {option: display.literal(option) for option in options}
-    return _form().choice(st.radio, name, label, labels, horizontal=True)
+        return next(iter(options))
+    look: dict[str, Any] = {"label_visibility": "collapsed", "width": WIDTH}
+    return _form().choice(row.selectbox, label, label, options, **look)
 
 
 def _table(table: pd.DataFrame) -> None:
@@ -38,8 +41,10 @@ def _table(table: pd.DataFrame) -> None:
         display.large_table(table, height=300)
 
 
-def _groups(study: Study, comparison: Comparison) -> None:
-    grouping = _one_of("grouping", "Show", tables.groupings(comparison))
+def _groups(study: Study, comparison: Comparison, row: DeltaGenerator) -> None:
+    grouping = _one_of(
+        row, "Means by", {name: f"by {name}" for name in tables.groupings(comparison)}
+    )
     picture, numbers = st.columns(2, gap="medium")
     with picture:
         display.chart(figures.means_figure(comparison, grouping, _HEIGHT), "means")
@@ -50,26 +55,28 @@ def _groups(study: Study, comparison: Comparison) -> None:
             _table(tables.differences_table(comparison, grouping, _MOST_PAIRS))
             cut = f"The {_MOST_PAIRS} clearest of {pairs:,} pairs. " if pairs > _MOST_PAIRS else ""
             st.caption(cut + wording.DIFFERENCE_TERMS)
-    if len(comparison.tests):
-        tests, terms = st.columns(2, gap="medium", vertical_alignment="center")
-        with tests:
+        if len(comparison.tests):
             display.table(tables.tests_table(comparison))
-        terms.caption(wording.TEST_TERMS)
+            st.caption(wording.TEST_TERMS)
 
 
-def _pith_to_bark(study: Study, comparison: Comparison) -> None:
-    factors = figures.curve_factors(comparison)
-    factor = _one_of("curves", "A curve for each", factors) if factors else None
+def _pith_to_bark(study: Study, comparison: Comparison, row: DeltaGenerator) -> None:
+    factors = {name: f"by {name}" for name in figures.curve_factors(comparison)}
+    factor = _one_of(row, "Curves by", factors) if factors else None
     display.chart(figures.ring_figure(comparison, factor, _HEIGHT), "rings")
     said = [wording.curve_answer(comparison)] if comparison.layout.by else []
     display.aside(*said, wording.curve_text(comparison))
 
 
-def _other_trait(study: Study, comparison: Comparison) -> None:
+def _other_trait(study: Study, comparison: Comparison, row: DeltaGenerator) -> None:
     columns, chosen = other_trait_columns(study), study.comparison_choices.against
     if len(columns) > 1:
         shown = chosen if chosen in columns else columns[0]
-        pick("Against", {name: name for name in columns}, shown, lambda name: choose(against=name))
+        options = {name: name for name in columns}
+        with row:
+            pick(
+                "Against", options, shown, lambda n: choose(against=n), label_visibility="collapsed"
+            )
     try:
         other = other_trait_of(study)
     except DataError as error:
@@ -93,6 +100,9 @@ def views(study: Study, comparison: Comparison) -> None:
     form = _form()
     if form["view"] not in offered or form["first view"] != offered[0]:
         form.update({"view": offered[0], "first view": offered[0]})
+    row = st.container(horizontal=True, vertical_alignment="center")
     if len(offered) > 1:
-        form.buttons("view", "View", {view: view for view in offered}, label_visibility="collapsed")
-    _VIEWS[form["view"]](study, comparison)
+        with row:
+            labels = {view: view for view in offered}
+            form.buttons("view", "View", labels, label_visibility="collapsed")
+    _VIEWS[form["view"]](study, comparison, row)
