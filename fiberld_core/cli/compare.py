@@ -10,6 +10,7 @@ from fiberld_core.cli.outputs import write_outputs
 from fiberld_core.cli.targets import check_outputs
 from fiberld_core.comparison import tables, wording
 from fiberld_core.comparison.choices import NO_COLUMN
+from fiberld_core.comparison.layout import Layout
 from fiberld_core.comparison.result import Comparison
 from fiberld_core.errors import SettingsError
 from fiberld_core.mixed_model.cells import check_columns
@@ -37,6 +38,8 @@ def _given(arguments: argparse.Namespace, table: pd.DataFrame) -> dict[str, tupl
             names = [value] if isinstance(value, str) else value
             given[str(option)] = tuple(name for name in names if name != "none" or name in table)
             check_columns(table, given[option])
+    # A study passes over a choice that clashes with another; here both were typed just now.
+    Layout(given.get("by", ()), fixed=given.get("fixed", ()), random=given.get("random", ()))
     return given
 
 

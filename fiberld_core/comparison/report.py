@@ -68,8 +68,9 @@ def comparison_part(comparison: Comparison, other: OtherTrait | None = None) -> 
         appendix.append(
             Chapter(f"Against {other.column}", [correlation_text(comparison, other)], scatter)
         )
+    warning = ["Read the cautions below."] if comparison.status != "ok" else []
     return Part(
-        " ".join([wording.answer(comparison), *wording.qualifications(comparison)]),
+        " ".join([wording.answer(comparison), *wording.qualifications(comparison), *warning]),
         chapters,
         wording.assumptions(comparison),
         wording.methods_paragraph(comparison),

@@ -227,12 +227,9 @@ def qualifications(comparison: Comparison) -> list[str]:
 def _replicates_text(replicates: Replicates) -> str:
     fewest, most = min(replicates.counts.values()), max(replicates.counts.values())
     count = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
-    text = (
+    return (
         f"The replicates of “{replicates.factor}” are {replicates.plural}: {count} in each group."
     )
-    if replicates.inferred_from:
-        text += f" Each {replicates.inferred_from} was taken for one {replicates.noun}."
-    return text
 
 
 def replicates_text(comparison: Comparison) -> str:
@@ -240,7 +237,12 @@ def replicates_text(comparison: Comparison) -> str:
     model = comparison.model
     counts = {**model.counts, "cores": len(comparison.points.cores)}
     parts = ", ".join(f"{count:,} {plural}" for plural, count in counts.items())
-    told = [*map(_replicates_text, model.replicates), f"In all: {parts}."]
+    inferred = {r.inferred_from: r.noun for r in model.replicates if r.inferred_from}
+    told = [
+        *map(_replicates_text, model.replicates),
+        *(f"Each {source} was taken for one {noun}." for source, noun in inferred.items()),
+        f"In all: {parts}.",
+    ]
     if (
         any(replicates.noun == TREE for replicates in model.replicates)
         and not comparison.layout.places

@@ -5,7 +5,7 @@ What comes before the appendix is at most four printed pages, however large the 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 from fiberld_core.comparison.report import comparison_part
 from fiberld_core.comparison.result import Comparison
@@ -19,8 +19,8 @@ from fiberld_core.study.record import Study
 from fiberld_core.study.selecting import can_select, selection_of
 from fiberld_core.trial.report import trial_part
 
-# In characters: about two thirds of a printed page. Further assumptions go to the appendix.
-_ROOM_FOR_ASSUMPTIONS = 3000
+# In characters: about half a printed page. Further assumptions go to the appendix.
+_ROOM_FOR_ASSUMPTIONS = 2600
 _RELATIVES = (Role.FAMILY, Role.MOTHER, Role.CLONE)
 
 
@@ -72,15 +72,20 @@ def _data_part(study: Study) -> Part:
     return Part("These data allow no comparison and no selection.", (), source, "", remarks)
 
 
-def _assumptions(texts: Sequence[str]) -> tuple[Chapter, list[Chapter]]:
-    """The chapter for the main pages, and one for the appendix if they do not all fit."""
-    count = sum(length <= _ROOM_FOR_ASSUMPTIONS for length in accumulate(map(len, texts)))
-    if count == len(texts):
-        return Chapter("Assumptions and cautions", texts), []
-    pointer = f"The appendix opens with {len(texts) - count} more."
+def _assumptions(lists: Sequence[Sequence[str]]) -> tuple[Chapter, list[Chapter]]:
+    """The chapter for the main pages, and one for the appendix if they do not all fit.
+
+    Each list has its cautions first, so the lists take turns at the room that there is.
+    """
+    in_turns = [text for turn in zip_longest(*lists) for text in turn if text]
+    lengths = zip(in_turns, accumulate(map(len, in_turns)), strict=True)
+    further = [text for text, length in lengths if length > _ROOM_FOR_ASSUMPTIONS]
+    kept = [text for texts in lists for text in texts if text not in further]
+    if not further:
+        return Chapter("Assumptions and cautions", kept), []
     return (
-        Chapter("Assumptions and cautions", [*texts[:count], pointer]),
-        [Chapter("Further assumptions and cautions", texts[count:])],
+        Chapter("Assumptions and cautions", [*kept, f"The appendix has {len(further)} more."]),
+        [Chapter("Further assumptions and cautions", further)],
     )
 
 
@@ -94,8 +99,8 @@ def study_report(study: Study) -> bytes:
         answers.append(selection_part(analyses.selection))
     parts = [*answers, data]
     simulated = ["These data are simulated."] if study.is_sample else []
-    stated = [text for part in parts for text in part.assumptions]
-    assumptions, further = _assumptions([*simulated, *analyses.refusals, *stated])
+    stated = [part.assumptions for part in parts]
+    assumptions, further = _assumptions([simulated, analyses.refusals, *stated])
     chapters = [chapter for part in answers or [data] for chapter in part.chapters]
     chapters.append(assumptions)
     if methods := [part.methods for part in (data, *answers) if part.methods]:

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from fiberld_core.saving import exports
+from fiberld_core.selection.choices import SelectionChoices
 from fiberld_core.study.record import Study
 from tests import experiments
 from tests.large_study import trial_of
@@ -78,9 +79,10 @@ def test_the_fullest_report_prints_on_four_pages_before_its_appendix(browser, an
     table["Family"] = "Open-pollinated " + table["tree"].astype(str)
     table["Fertiliser"] = np.where(table["tree"] % 2 == table["block"] % 2, "none", "NPK")
     table["fiber_mean"] += experiments.chance(np.random.default_rng(0), table, ["tree"], 0.08)
-    table.loc[:3, "Thinning"] = ""
+    table.loc[0, "fiber_mean"] += 2
     report = tmp_path / "report.html"
-    report.write_bytes(exports.report(Study.of_trial(trial_of(analysis, table))))
+    study = Study.of_trial(trial_of(analysis, table), selection_choices=SelectionChoices(top=30))
+    report.write_bytes(exports.report(study))
     page = browser.new_page()
     page.goto(report.as_uri())
     page.evaluate("document.querySelectorAll('.appendix, .appendix ~ *').forEach(e => e.remove())")

@@ -95,6 +95,7 @@ def test_the_scripts_repeat_the_pages_from_the_real_download(
         tree=[f"-{row}" for row in table.index],
         mother=[f"0{row % 9 + 1}" for row in table.index],
         father=fathers,
+        fiber_mean=table["fiber_mean"] + 0.05 * (table.index % 9),
     )
     study = Study.of_trial(trial_of(analysis, odd.rename(columns={"treatment": "=Treatment"})))
     monkeypatch.chdir(tmp_path)
@@ -148,7 +149,7 @@ def test_the_command_proposes_the_layout_and_writes_all_outputs(fiberld, table):
 
 def test_the_commands_options_are_saved_with_the_study(fiberld, table, tmp_path):
     odd = table.rename(columns={"treatment": "a", "block": "b", "plot": "c", "tree": "d"})
-    odd.assign(e=table.index % 3).to_csv("t.csv", index=False)
+    odd.assign(a=odd["a"].str[0], e=table.index % 3).to_csv("t.csv", index=False)
     assert "add --by with" in fiberld("compare t.csv")[1]
     options = "--by a --block b --tree c --tree d --se none --category e --save s.fiberld"
     assert fiberld(f"compare t.csv {options}")[0] == 0
