@@ -29,7 +29,7 @@ class SettingsError(FiberLDError):
     ...     fl.fled([1.2, 2.4], r=-1)
     ... except fl.SettingsError as error:
     ...     print(error)
-    r must be greater than 0, not -1.
+    r (the core's radius) must be greater than 0, not -1.
     """
 
 

@@ -78,3 +78,24 @@ def test_opening_saved_studies_loses_none_even_where_nothing_saves_itself(
         user.sees("long on average")
         user.open_tab()
         assert "T003" not in user.text
+
+
+def test_a_reload_keeps_the_page_and_its_settings_and_another_tab_starts_afresh(visit, tmp_path):
+    user = visit()
+    user.upload(core_file(tmp_path, 1))
+    user.go("Fit")
+    user.select("Model", "Lognormal")
+    answer = user.page.locator("h1.lead").inner_text()
+    user.page.reload()
+    expect(user.page.locator("h1.lead")).to_have_text(answer)
+    expect(user.field("Model")).to_have_value("Lognormal")
+    user.open_tab("fit")
+    user.sees("needs the cell lengths of a core")
+
+    user.click("T001")
+    user.go("Data")
+    user.upload(core_file(tmp_path, 2))
+    user.sees("Also set for every core: Model: Lognormal")
+    user.click("Reset these")
+    user.go("Fit")
+    expect(user.field("Model")).to_have_value("Generalized gamma")
