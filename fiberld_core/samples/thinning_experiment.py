@@ -17,7 +17,7 @@ LENGTH_EFFECTS = {"Control": 0.0, "Heavy": -0.2, "Light": -0.06}
 _DENSITY_EFFECTS = {"Control": 0.0, "Heavy": -25.0, "Light": -8.0}
 # Standard deviations of fiber length, in mm.
 _BLOCK_SD, _PLOT_SD, _TREE_SD, _SEGMENT_SD = 0.06, 0.04, 0.07, 0.04
-_SEED = 1
+_SEED = 2  # in this draw the plots differ, and the heavy thinning alone has a clear effect
 _TREES = BLOCKS * len(LENGTH_EFFECTS) * TREES_ON_A_PLOT
 TITLE = "Thinning experiment"
 DESCRIPTION = (
