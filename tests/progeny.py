@@ -84,7 +84,7 @@ def with_segments(table, rng, rings=(3, 8, 15, 25)):
 
 def with_diameter(table, rng, heritability=0.4, correlation=-0.4):
     """A second trait, whose true genetic value is `growth`. `table` has this heritability."""
-    family = pd.factorize(table["family"])[0]
+    family = pd.factorize(table["family" if "family" in table else "mother"])[0]
     apart = rng.normal(size=family.max() + 1)[family] / 2 + rng.normal(0, 0.75**0.5, len(table))
     shared = table["genes"] / (heritability * _TREES) ** 0.5
     growth = 2 * (correlation * shared + (1 - correlation**2) ** 0.5 * apart)

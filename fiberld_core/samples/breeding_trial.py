@@ -3,11 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fiberld_core.estimation.settings import Settings
-from fiberld_core.model.borer import touched_cells
-from fiberld_core.model.tree import standing_fibers
-from fiberld_core.model.wood import MIXED_WOOD, Wood
-from fiberld_core.reading.cores import Core
+from fiberld_core.samples.simulated_core import simulated_core
 from fiberld_core.selection.choice import Truth
 from fiberld_core.study.record import SampleTruth, Study
 from fiberld_core.study.user_table import UserTable
@@ -19,26 +15,12 @@ _ADDITIVE, _BLOCK, _BY_SITE, _RESIDUAL = 0.02, 0.003, 0.002, 0.018
 # Diameter in cm: its mean, and its genetic and other SD. As in many conifers, genes for long
 # fibers go with slow growth.
 _DIAMETER, _DIAMETER_GENES, _DIAMETER_REST, _GENETIC_CORRELATION = 18.0, 1.8, 2.2, -0.5
-# The SDs of the wood's parameters between cores, on the scales on which they are fitted.
-_SHAPE_SPREAD = (0.3, 0.05, 0.05, 0, 0, 0.05, 0)
-_ROUNDING_STEP, _SEED = 0.01, 0
+_SEED = 0
 _WHAT = f"{FAMILIES * BLOCKS * len(_SITES)} simulated trees of {FAMILIES} half-sib families"
 DESCRIPTION = (
     f"{_WHAT} on two sites, with {CELLS:,} cells and a diameter each. Fitting them takes under a "
     "minute."
 )
-
-
-def _core(name: str, mean: float, rng: np.random.Generator) -> Core:
-    """An analyser's lengths from a tree whose fibers have this mean length."""
-    section = Settings().geometry
-    theta = Wood().theta(MIXED_WOOD, section) + rng.normal(0, _SHAPE_SPREAD)
-    # The mean is nearly proportional to the fibers' scale, so two corrections reach it.
-    for _ in range(2):
-        reached = standing_fibers(MIXED_WOOD, theta, section).mean[0].real
-        theta[MIXED_WOOD.parts["fibers"].start] += np.log(mean / reached)
-    cells = touched_cells(MIXED_WOOD, theta, CELLS, section, rng).measured("ofa")
-    return Core.of(name, np.round(np.round(cells / _ROUNDING_STEP) * _ROUNDING_STEP, 6))
 
 
 def _trees(rng: np.random.Generator) -> pd.DataFrame:
@@ -77,7 +59,7 @@ def breeding_study() -> Study:
     genes = dict(zip(trees["Tree"], map(float, trees["genes"]), strict=True))
     return Study(
         name="Simulated progeny trial",
-        cores=tuple(_core(name, mean, rng) for name, mean in lengths.items()),
+        cores=tuple(simulated_core(name, mean, CELLS, rng) for name, mean in lengths.items()),
         remarks=(f"{_WHAT}.",),
         tree_sheet=UserTable("trees", trees.drop(columns=["genes", "length"])),
         truth=SampleTruth(

@@ -63,14 +63,12 @@ class Selection:
     def candidates(self) -> pd.DataFrame:
         return self.values.candidates
 
-    @property
+    @cached_property
     def is_possible(self) -> bool:
         """Whether the trial can tell any tree from another."""
-        return self.values.status != "failed" and self.candidates["breeding_value"].nunique() > 1
+        return self.values.tells_trees_apart
 
     def _best(self, per_family: int | None, hold: tuple[str, ...]) -> pd.DataFrame:
-        if not self.is_possible:
-            return self.candidates.head(0)
         return self.values.best(self.top, per_family, [self.others[trait] for trait in hold])
 
     @cached_property

@@ -1,6 +1,6 @@
 """What a selection adds to the report of a study."""
 
-from fiberld_core.documents.report import Chapter, Part, report_page
+from fiberld_core.documents.report import Chapter, Part
 from fiberld_core.selection import figures, tables, wording
 from fiberld_core.selection.choice import Selection
 
@@ -55,13 +55,4 @@ def selection_part(selection: Selection) -> Part:
         [*map(str, (*cautions, *assumed)), *wording.unfitted_texts(selection)],
         wording.methods_paragraph(selection),
         appendix,
-    )
-
-
-def selection_report(selection: Selection) -> bytes:
-    """The report of a selection by itself."""
-    part = selection_part(selection)
-    closing = [Chapter("Assumptions", part.assumptions), Chapter("Methods", [part.methods])]
-    return report_page(
-        "Trees to breed from", part.answer, [*part.chapters, *closing], part.appendix
     )

@@ -1,22 +1,21 @@
-"""From a file of results to a list, and all that carries the list."""
+"""The list: its limits, held traits and diversity."""
 
-import runpy
+from itertools import combinations
 
+import numpy as np
 import pandas as pd
 import pytest
-from fiberld_core.selection.proposing import proposed_roles
 
 import fiberld_core as fl
-from fiberld_core.documents.spreadsheets import excel_file
-from fiberld_core.saving.archive import reopen
-from fiberld_core.saving.selection_input import selection_input
+from fiberld_core.selection import tables, wording
 from fiberld_core.selection.choice import Selection
 from fiberld_core.selection.figures import trade_off_figure
-from fiberld_core.selection.snippet import selection_snippet
-from tests.progeny import LAYOUT, progeny_trial
+from fiberld_core.selection.genetics.best_list import best_list
+from fiberld_core.study.selecting import choosing, selection_of
+from tests import progeny
+from tests.progeny import LAYOUT, as_study, progeny_trial
 
-TABLE = progeny_trial(30, 4, 0.6).drop(columns=["genes", "length"]).round(3)
-TABLE["family"] = TABLE["family"].replace({"F1": "007", "F2": "NA-1", "F3": "=1+1", "F4": "<b>x"})
+TABLE = progeny_trial(30, 4, 0.6)
 
 
 @pytest.fixture(scope="module")
@@ -28,27 +27,77 @@ def values():
 def test_the_list_is_the_best_that_the_limit_allows(values, top, limit):
     taken = []
     for tree in values.trees.sort_values("breeding_value", ascending=False).itertuples():
-        if len(taken) < top and sum(own.family == tree.family for own in taken) < (limit or top):
+        if len(taken) < top and sum(other.family == tree.family for other in taken) < (
+            limit or top
+        ):
             taken.append(tree)
     selection = Selection(TABLE, values, top, limit)
-    assert list(selection.chosen["tree"]) == [own.tree for own in taken]
-    mean = sum(own.breeding_value for own in taken) / len(taken)
+    assert list(selection.chosen["tree"]) == [tree.tree for tree in taken]
+    mean = sum(tree.breeding_value for tree in taken) / len(taken)
     assert selection.gain == pytest.approx(mean - values.trees["breeding_value"].mean())
+    sizes = selection.chosen["family"].value_counts()
+    coancestry = (0.5 * sizes + 0.125 * sizes * (sizes - 1)).sum() / len(taken) ** 2
+    assert selection.status_number == pytest.approx(0.5 / coancestry)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_held_list_is_the_best_of_all_lists_that_hold(seed):
+    rng = np.random.default_rng(seed)
+    merit, family = -np.sort(-rng.normal(size=13)), rng.permutation(np.arange(13) % 4)
+    held = [rng.normal(size=13) - merit, rng.normal(size=13)][: 1 + seed % 2]
+    held += [-held[0]] if seed == 0 else []  # no list can raise both
+    allowed = [
+        trees
+        for trees in map(list, combinations(range(13), 4))
+        if np.bincount(family[trees]).max() <= 2
+        and all(trait[trees].mean() >= trait.mean() for trait in held)
+    ]
+    best = max(allowed, key=lambda trees: merit[trees].sum(), default=[])
+    assert list(best_list(merit, family, 4, 2, held)) == best
+
+
+def test_a_loss_in_another_trait_is_told_and_can_be_held():
+    table = progeny.with_diameter(TABLE, np.random.default_rng(0), 0.6, -0.7)
+    study = as_study(table.assign(height=12.5))
+    free, held = selection_of(study), selection_of(choosing(study, hold=["diameter"]))
+    assert free.change_in("diameter") < -0.3 < 0 <= held.change_in("diameter")
+    assert "lower diameter by" in wording.other_traits_text(free)
+    assert 0 < held.gain < held.gain_without_hold == free.gain
+    true = table.set_index("sample")["growth"]
+    assert true[held.chosen["tree"]].mean() > true[free.chosen["tree"]].mean()
+    listed = tables.chosen_table(held)
+    assert list(listed["diameter"]) == list(table.set_index("sample")["diameter"][listed["Tree"]])
+    assert "same for every tree" in held.unfitted["height"]
+
+
+def test_a_trait_of_the_tree_is_counted_once_however_many_segments_it_has():
+    rng = np.random.default_rng(0)
+    trees = progeny.with_diameter(TABLE, rng, 0.6)
+    segments = selection_of(as_study(progeny.with_segments(trees, rng), top=30))
+    assert segments.chosen["tree"].is_unique
+    assert set(segments.chosen["tree"]) <= set(trees["sample"])
+    whole = selection_of(as_study(trees)).others["diameter"]
+    pd.testing.assert_frame_equal(segments.others["diameter"].trees, whole.trees)
+
+
+def test_the_commonest_parent_counts_as_mother_and_as_father():
+    selection = selection_of(as_study(progeny.crossed_trial(20), top=20))
+    parents = pd.concat([selection.chosen["mother"], selection.chosen["father"]]).value_counts()
+    assert f"{parents.max()} of the 20 share the parent" in wording.diversity_text(selection)
 
 
 def test_keeping_more_families_costs_gain(values):
     curve = Selection(TABLE, values, 20).trade_off
-    assert curve["families"][0] == 20
-    assert curve["families"].is_monotonic_decreasing
+    assert (curve["families"][0], curve["status_number"][0]) == (20, pytest.approx(20))
+    assert curve["status_number"].is_monotonic_decreasing
     assert curve["gain"].is_monotonic_increasing
     assert curve["gain"].iloc[-1] == pytest.approx(Selection(TABLE, values, 20).gain)
 
 
 def test_limits_that_fall_on_one_point_share_a_label(values):
     selection = Selection(TABLE, values, 20)
-    selection.__dict__["trade_off"] = pd.DataFrame(
-        {"per_family": [1, 2, 3, 4], "families": [20, 12, 12, 9], "gain": [0.1, 0.2, 0.201, 0.202]}
-    )
+    points = {"status_number": [20, 12, 12, 9], "gain": [0.1, 0.2, 0.201, 0.202]}
+    selection.__dict__["trade_off"] = pd.DataFrame({"per_family": [1, 2, 3, 4], **points})
     assert trade_off_figure(selection).data[0].text == ("1", "", "2–3", "4")
 
 
@@ -57,66 +106,3 @@ def test_more_cells_help_only_where_measuring_is_poor():
         table = progeny_trial(100, 5, 0.6, error)
         cells, trees = Selection(table, fl.breeding_values(table, **LAYOUT), 20).further_gains
         assert (cells > trees) == cells_help_more
-
-
-FILES = {
-    "a.csv": TABLE.to_csv(index=False).encode(),
-    "european.csv": TABLE.to_csv(index=False, sep=";", decimal=",").encode("cp1252"),
-    "unicode.txt": TABLE.to_csv(index=False, sep="\t").encode("utf-16"),
-    "titled.csv": b"Trial 7\r\n\r\n" + TABLE.to_csv(index=False).encode(),
-    "book.xlsx": excel_file({"Results": TABLE}),
-}
-
-
-@pytest.mark.parametrize("name", FILES)
-def test_a_table_reads_alike_however_it_was_saved(name):
-    table = selection_input(name, FILES[name])
-    pd.testing.assert_frame_equal(table, TABLE, check_dtype=False)
-    assert proposed_roles(table).stated() == LAYOUT
-
-
-def test_trees_numbered_within_families_are_told_apart():
-    table = TABLE.set_axis(["Baum", "Familie", "Standort", "Block", "Faserlänge", "SE"], axis=1)
-    roles = proposed_roles(table.assign(Baum=table.groupby("Familie").cumcount()))
-    assert (roles.tree, roles.trait, roles.se) == (("Familie", "Baum"), "Faserlänge", "SE")
-    assert (roles.site, roles.block) == ("Standort", "Block")
-
-
-def test_the_command_writes_the_list_everywhere(fiberld, values, tmp_path):
-    TABLE.to_csv("table.csv", index=False)
-    line = "select table.csv --top 30 --per-family 1 -o a.xlsx --report a.html --save a.fiberld"
-    code, said, _ = fiberld(line)
-    best = values.trees.groupby("family").head(1)
-    assert code == 0
-    assert f"heritability of {values.heritability.estimate:.2f}" in said
-    sheets = pd.read_excel("a.xlsx", None, engine="openpyxl", keep_default_na=False)
-    listed = next(iter(sheets.values()))
-    assert list(listed["Tree"]) == list(best["tree"])
-    assert list(listed["Family"]) == list(best["family"])
-    assert "REML" in sheets["Genetic model"].to_csv()
-    report = (tmp_path / "a.html").read_text("utf-8")
-    assert all(word in report for word in ("REML", "&lt;b&gt;x", *best["tree"]))
-
-    saved = reopen((tmp_path / "a.fiberld").read_bytes())
-    pd.testing.assert_frame_equal(saved.chosen, best, check_dtype=False)
-    assert (saved.values.notes, saved.values.variances) == (values.notes, values.variances)
-    assert fiberld("select a.fiberld")[1].splitlines()[2] == said.splitlines()[2]
-
-    saved.table.to_csv("results.csv", index=False)
-    (tmp_path / "again.py").write_text(selection_snippet(saved), "utf-8")
-    assert list(runpy.run_path("again.py")["selected"]["tree"]) == list(best["tree"])
-
-
-@pytest.mark.parametrize(
-    ("line", "words"),
-    [
-        ("table.csv -o table.csv", "table.csv"),
-        ("table.csv --top 0", "number of trees"),
-        ("table.csv --family kin", "no column “kin”"),
-        ("core.csv", "header"),
-    ],
-)
-def test_the_command_names_what_is_wrong(fiberld, line, words):
-    TABLE.to_csv("table.csv", index=False)
-    code, _, error = fiberld(f"select {line}")
-    assert (code, words in error) == (2, True), error

@@ -43,6 +43,8 @@ DOUBTS = {
     "an infinite error": (with_cell(16, fiber_mean_se="-inf"), "cores_left_out", "ok", "T17"),
     "a small letter": (with_cell(16, family="f2"), "alike_names", "caution", "“F2” and “f2”"),
     "a space": (with_cell(16, family="F 2"), "alike_names", "caution", "“F 2” and “F2”"),
+    "a zero": (with_cell(16, family="F02"), "alike_names", "caution", "“F02” and “F2”"),
+    "family -9": (with_cell(16, family=-9), "unknown_family", "ok", "T17"),
     "a final stop": (with_cell(16, site="South."), "alike_names", "caution", "“South.”"),
     "a wide letter": (with_cell(16, sample="\uff341"), "alike_names", "caution", "“T1” and"),
     "many failed": (
@@ -84,6 +86,9 @@ REFUSALS = {
     "few": (SOUND[:4], LAYOUT, "Only 4 trees"),
     "constant": (SOUND.assign(fiber_mean=2.0), LAYOUT, "same for every tree"),
     "relationship": (SOUND, LAYOUT | {"relationship": 25}, "between 0 and 1"),
+    "stray category": (SOUND, LAYOUT | {"categories": ["block"]}, "Name it in fixed"),
+    "no ring": (SOUND.assign(ring=[None, *range(599)]), LAYOUT | {"ring": "ring"}, "empty for T1"),
+    "cross column": (SOUND, LAYOUT | {"cross": "family"}, "True or False"),
     "no table": ([1, 2], LAYOUT, "DataFrame"),
 }
 
@@ -93,3 +98,9 @@ def test_each_refusal_names_its_cause(case):
     table, roles, words = REFUSALS[case]
     with pytest.raises(fl.FiberLDError, match=words):
         fl.breeding_values(table, **roles)
+
+
+def test_a_failed_layout_gives_no_list_and_no_word_on_variances():
+    found = fl.breeding_values(SOUND.assign(site=SOUND["family"]), **LAYOUT)
+    assert [note.code for note in found.notes] == ["confounded", "assumed"]
+    assert found.best().empty

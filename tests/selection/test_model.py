@@ -1,6 +1,7 @@
 """The genetic model against published results and against dense textbook formulas."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 from scipy.optimize import minimize
 
 import fiberld_core as fl
+from tests import progeny
 from tests.progeny import LAYOUT, progeny_trial
 
 
@@ -17,7 +19,7 @@ def by_tree(table, column="breeding_value"):
 
 @pytest.mark.parametrize("place", [0, 1], ids=["half_sibs", "globulus"])
 def test_the_published_trials(shared, place):
-    case = json.loads(shared("genetics/expected.json").read_text())[place]
+    case = json.loads(shared("genetics/expected.json").read_text("utf-8"))[place]
     found = fl.breeding_values(pd.read_csv(shared(f"genetics/{case['file']}")), **case["arguments"])
     estimates = {name: own.estimate for name, own in found.variances.items()}
     assert estimates == pytest.approx(case["variances"], rel=2e-3)
@@ -28,6 +30,26 @@ def test_the_published_trials(shared, place):
         assert dict(by_tree(found.trees.head(5))) == pytest.approx(case["best_trees"], abs=1e-4)
         parents = by_tree(found.parents)[list(case["parents"])]
         assert dict(parents) == pytest.approx(case["parents"], abs=1e-4)
+
+
+def test_provenances_plots_and_rings_as_in_lme4(shared):
+    expected = json.loads(shared("experiments/expected.json").read_text("utf-8"))["progeny"][
+        "no_se"
+    ]
+    table = pd.read_csv(shared("experiments/progeny.csv"))
+    further = {name: name for name in ("tree", "provenance", "plot", "ring")}
+    found = fl.breeding_values(table, se=None, **LAYOUT, **further)
+    variances = {name: variance.estimate for name, variance in found.variances.items()}
+    # lme4's family is a quarter of the additive variance, and its residual holds the rest of it.
+    variances["family"] = variances["additive"] / 4
+    variances["Residual"] = variances.pop("residual") + 0.75 * variances.pop("additive")
+    assert variances == pytest.approx(expected["variances"], rel=2e-3)
+    assert found.heritability.estimate == pytest.approx(expected["h2_with_plot"], abs=1e-3)
+    assert list(found.best(20)["tree"]) == expected["top20_total"]
+    values = pd.read_csv(shared("experiments/progeny_blup.csv"), index_col="tree")
+    for ours, theirs in (("breeding_value", "total"), ("within_provenance", "within")):
+        assert dict(by_tree(found.trees, ours)) == pytest.approx(dict(values[theirs]), abs=1e-4)
+    assert found.status == "ok"
 
 
 def same(*columns):
@@ -178,3 +200,71 @@ def test_measuring_error_does_not_lower_the_heritability():
     )
     assert untold.upper < 0.5
     assert told.lower < 0.5 < told.upper
+
+
+def test_provenance_counts_in_the_values_of_trees_measured_or_not_and_of_parents():
+    whole = progeny.with_provenances(progeny_trial(24, 3, seed=3), np.random.default_rng(1))
+    is_measured = whole.index % 6 != 0
+    table, given = (
+        whole[is_measured],
+        whole.assign(fiber_mean=whole["fiber_mean"].where(is_measured)),
+    )
+    found = fl.breeding_values(given, family="family", site="site", provenance="provenance")
+    related, origin = (
+        0.25 * same(whole["family"]) + 0.75 * np.eye(len(whole)),
+        same(whole["provenance"]),
+    )
+    terms = {
+        "additive": related[is_measured][:, is_measured],
+        "provenance": same(table["provenance"]),
+        "family_by_site": same(table["family"], table["site"]),
+        "residual": np.eye(len(table)),
+    }
+    dense = Dense(table, terms, [pd.get_dummies(table["site"]).astype(float)])
+    ratio = found.variances["provenance"].estimate / found.variances["additive"].estimate
+    trees = in_order(pd.concat([found.trees, found.unmeasured]), whole["sample"])
+    assert (ratio > 0, len(found.unmeasured)) == (True, 24)
+    dense.check(found, trees, (related + ratio * origin)[:, is_measured], 1 + ratio)
+    first = whole.groupby("family").head(1)
+    mothers = (0.5 * same(whole["family"]) + ratio * origin)[first.index][:, is_measured]
+    dense.check(found, in_order(found.parents, first["family"]), mothers, 1 + ratio)
+
+
+def test_the_cross_has_a_variance_however_it_is_asked_for():
+    table, parents = (
+        progeny.crossed_trial(14, 5, 0.5, 0.25),
+        {"mother": "mother", "father": "father"},
+    )
+    pedigree = dict.fromkeys(table["mother"], ())
+    pedigree |= {row.sample: (row.mother, row.father) for row in table.itertuples()}
+    related = relationship_table(pedigree).loc[table["sample"], table["sample"]].to_numpy()
+    terms = {"additive": related, "cross": same(table["cross"]), "residual": np.eye(len(table))}
+    dense = Dense(table, terms, [np.ones(len(table))])
+    for asked in ({"cross": True}, {"random": "cross"}, {"random": "cross", "family": "cross"}):
+        found = fl.breeding_values(table, **parents, **asked)
+        dense.check(found, in_order(found.trees, table["sample"]), related)
+        variances = [variance.estimate for variance in found.variances.values()]
+        assert (found.status != "failed", variances[1] > 0) == (True, True)
+        assert found.heritability.estimate == pytest.approx(variances[0] / sum(variances))
+    chosen = list(found.best(12)["tree"])
+    among = relationship_table(pedigree).loc[chosen, chosen].to_numpy()
+    assert found.kinship.status_number(chosen) == pytest.approx(0.5 / (among / 2).mean())
+
+
+def test_sites_get_a_residual_variance_each_only_if_they_differ():
+    quiet = progeny_trial(20, 4, 0.6, seed=1)
+    assert not fl.breeding_values(quiet, **LAYOUT, site_residuals=True).site_residuals
+    table = progeny.with_noisy_site(quiet, np.random.default_rng(0))
+    found = fl.breeding_values(table, family="family", site="site", site_residuals=True)
+    related = 0.25 * same(table["family"]) + 0.75 * np.eye(len(table))
+    terms = {"additive": related, "family_by_site": same(table["family"], table["site"])}
+    terms |= {site: np.diag(1.0 * (table["site"] == site)) for site in ("North", "South")}
+    dense = Dense(table, terms, [pd.get_dummies(table["site"]).astype(float)])
+    variances = dict(found.variances)
+    mean = variances.pop("residual").estimate
+    dense.check(
+        replace(found, variances=variances | found.site_residuals),
+        in_order(found.trees, table["sample"]),
+        related,
+    )
+    assert mean == pytest.approx(np.mean([site.estimate for site in found.site_residuals.values()]))

@@ -46,6 +46,7 @@ _LARGE_CHANGE, _LENIENCE = 0.1, 5
 _NOTABLE_CHANGE, _NOTABLE_SHARE = 0.02, 0.02
 # Rows that share more than this part of their variance are likelier one tree than one plot.
 _SHARE_OF_A_TREE = 0.4
+_MOST_CODES = 20  # numbers with more values than this are likelier a quantity
 _RANK_TOLERANCE = 1e-8  # of a curve's unit columns, once the model's own are taken out
 
 
@@ -141,6 +142,14 @@ def _column_evidence(fit: GeneticFit, cells: pd.Series, guess: Guess) -> list[_E
     return [test for test in tests if test]
 
 
+def _likeliest(tests: list[_Evidence], table: pd.DataFrame) -> _Evidence:
+    """Of one column's tests. A curve can thread a few codes too, but that is not what they mean."""
+    first = tests[0]
+    if first.chance < SIGNIFICANCE and table[first.column].nunique() <= _MOST_CODES:
+        return first
+    return min(tests, key=lambda test: test.chance)
+
+
 def _term_evidence(fit: GeneticFit) -> Iterator[_Evidence]:
     """The tests of the terms that need no further column: family plots, and the cross."""
     design, model = fit.design, fit.design.model
@@ -174,7 +183,7 @@ def _evidence(
         for column, guess in guesses.items()
         if column in lines or column not in model.columns
     ]
-    strongest = [min(found, key=lambda test: test.chance) for found in tests if found]
+    strongest = [_likeliest(found, table) for found in tests if found]
     terms = list(_term_evidence(fit))
     if any("plot" in test.uses for test in strongest):
         terms = [test for test in terms if test.uses != ("plot",)]

@@ -64,6 +64,11 @@ class BreedingValues:
         """The trees to choose among: the measured ones, of which one stands for its clone."""
         return self.trees.drop_duplicates("clone") if self.model.clone else self.trees
 
+    @property
+    def tells_trees_apart(self) -> bool:
+        """Whether any tree can be preferred: the layout is sound, and genes make a difference."""
+        return self.status != "failed" and self.candidates["breeding_value"].nunique() > 1
+
     def best(
         self, top: int = 20, per_family: int | None = None, hold: Sequence["BreedingValues"] = ()
     ) -> pd.DataFrame:
@@ -82,8 +87,8 @@ class BreedingValues:
         Returns
         -------
         pandas.DataFrame
-            Rows of `trees`, the best first. None of them if no list of that length holds the
-            traits.
+            Rows of `trees`, the best first. None of them if no tree can be preferred, or if no
+            list of that length holds the traits.
         """
         top = whole_number("The number of trees to choose", top, 1)
         if per_family is not None:
@@ -91,6 +96,8 @@ class BreedingValues:
         if not isinstance(hold, Sequence) or not all(isinstance(h, BreedingValues) for h in hold):
             raise SettingsError("hold must be a list of results of breeding_values, one a trait.")
         candidates = self.candidates
+        if not self.tells_trees_apart:
+            return candidates.head(0)
         held = [other.of_trees(candidates["tree"]).to_numpy() for other in hold]
         values, families = candidates["breeding_value"].to_numpy(), candidates["family"]
         return candidates.iloc[best_list(values, families.factorize()[0], top, per_family, held)]
