@@ -14,7 +14,7 @@ from fiberld_core.saving import files
 posix_only = pytest.mark.skipif(os.name == "nt", reason="Windows has no such permissions")
 
 
-@pytest.mark.parametrize("command", ["fit", "batch", "select"])
+@pytest.mark.parametrize("command", ["fit", "batch", "compare", "select"])
 @pytest.mark.parametrize(
     ("outputs", "words"),
     [

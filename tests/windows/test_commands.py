@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import fiberld_core as fl
+from fiberld_core.cli.main import main
+from tests.progeny import progeny_trial
 from tests.windows.unpacked import wait_for
 from tests.woods import write_cores
 
@@ -83,3 +85,20 @@ def test_a_batch_outlives_a_killed_worker_and_resumes_after_its_own_death(unpack
     assert (code, "Resuming" in printed, "Traceback" in printed) == (0, True, False), printed
     assert pd.read_csv(unpacked.folder / "all.csv")["fiber_mean"].between(1.5, 3.5).sum() == 80
     assert not progress.exists()
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["compare trees.csv --by site --block block -o {}", "select trees.csv --top 12 -o {}"],
+    ids=["compare", "select"],
+)
+def test_compare_and_select_give_the_same_as_here(unpacked, monkeypatch, line):
+    monkeypatch.chdir(unpacked.folder)
+    progeny_trial().drop(columns=["genes", "length"]).to_csv("trees.csv", index=False)
+    code, printed = unpacked.fiberld(line.format("there.csv --report there.html"))
+    assert code == 0, printed
+    assert main(line.format("here.csv").split()) == 0
+    there, here = pd.read_csv("there.csv"), pd.read_csv("here.csv")
+    assert len(there) > 1
+    pd.testing.assert_frame_equal(there, here, rtol=1e-3, atol=1e-4)
+    assert "Methods" in (unpacked.folder / "there.html").read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ import time
 import zipfile
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import psutil
 
@@ -34,6 +34,12 @@ class Unpacked:
     @property
     def python(self):
         return [*WINE, str(self.folder / "program" / "python.exe")]
+
+    def path_here(self, path):
+        """A path on drive C, as this Python can open it."""
+        if not WINE:
+            return Path(path)
+        return Path(self.environment["WINEPREFIX"], "drive_c", *PureWindowsPath(path).parts[1:])
 
     def command(self, *arguments):
         """What a double-click runs, or a line in the Command Prompt."""
@@ -101,6 +107,7 @@ class Unpacked:
                 yield wait_for(address)[1]
             finally:
                 self.kill()
+                print("".join(lines), end="")
 
 
 @contextmanager
