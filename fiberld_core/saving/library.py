@@ -263,6 +263,18 @@ def problem(browser: str) -> str | None:
     return _saver.problems.get(parent) if parent else None
 
 
+def _saved_entry(path: Path) -> dict[str, str] | None:
+    """None if the study's first save was cut short."""
+    try:
+        with _opened(path, _LIST_PATIENCE) as database:
+            if not database.execute("SELECT name FROM sqlite_master").fetchall():
+                return None
+            (content,) = database.execute("SELECT content FROM head WHERE key = 'entry'").fetchone()
+        return {key: json.loads(content)[key] for key in ("name", "contents")}
+    except (OSError, sqlite3.Error, LookupError, TypeError, ValueError):
+        return {"name": "A study that cannot be read", "contents": "Damaged, or in use"}
+
+
 def entries(browser: str) -> list[Entry]:
     """This browser's studies, the latest used first."""
     parent = _browser_folder(browser)
@@ -272,16 +284,8 @@ def entries(browser: str) -> list[Entry]:
         path: entry_of(study) for path, study in _saver.unsaved().items() if path.parent == parent
     }
     for path, status in _files(parent):
-        if path in found or _is_expired(status) or not status.st_size:
-            continue
-        record = {"name": "A study that cannot be read", "contents": "Damaged, or in use"}
-        with suppress(OSError, sqlite3.Error, TypeError, ValueError):
-            with _opened(path, _LIST_PATIENCE) as database:
-                row = database.execute("SELECT content FROM head WHERE key = 'entry'").fetchone()
-            record |= json.loads(row[0])
-        with suppress(OSError):
-            if path.stat().st_size:  # a first save that was cut short has just been undone
-                found[path] = Entry(path.stem, record["name"], record["contents"], status.st_mtime)
+        if path not in found and not _is_expired(status) and (saved := _saved_entry(path)):
+            found[path] = Entry(path.stem, saved["name"], saved["contents"], status.st_mtime)
     return sorted(found.values(), key=lambda entry: -entry.used)
 
 

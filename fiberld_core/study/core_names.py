@@ -12,6 +12,7 @@ from fiberld_core.study.headings import meaning_of
 
 _PICTURES = ("tif", "tiff", "jpg", "jpeg", "png", "bmp", "czi", "lif", "nd2", "vsi")
 _FILE_ENDING = re.compile(rf"(?<=.)(\.({'|'.join((*SUFFIXES, *_PICTURES))}))+$", re.IGNORECASE)
+_FOLDERS = re.compile(r"^([A-Za-z]:)?[\\/].*[\\/]")  # of a file's full path
 _POINT_ZERO = re.compile(r"(?<=\d)[.,]0+$")
 _LETTERS_OR_DIGITS = re.compile(r"[^\W\d_]+|\d+")
 _PART = re.compile(r"([^\W\d_]*)(\d*)")
@@ -31,7 +32,8 @@ def without_file_ending(name: str) -> str:
 @lru_cache(_REMEMBERED_NAMES)
 def loose_name(name: str) -> str:
     """A name without case, separators, leading zeros, ".0" and file ending: T_007.tif is "t 7"."""
-    bare = _POINT_ZERO.sub("", without_file_ending(unicodedata.normalize("NFKC", name)))
+    file_name = _FOLDERS.sub("", unicodedata.normalize("NFKC", name))
+    bare = _POINT_ZERO.sub("", without_file_ending(file_name))
     loose = ""
     for run in _LETTERS_OR_DIGITS.findall(bare.casefold()):
         # A gap between numbers counts, as 1-12 is not 11-2. One between letters does not.

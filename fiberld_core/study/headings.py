@@ -123,5 +123,13 @@ def is_summary_word(cell: str) -> bool:
     )
 
 
+def names_length(heading: str) -> bool:
+    """Whether a heading names the lengths of cells, or their mean."""
+    words = vocabulary.words(heading)
+    without_mean = " ".join(word for word in words.split() if not _SUMMARY.fullmatch(word))
+    is_length = words == "fiber mean" or vocabulary.is_length(without_mean)
+    return is_length and meaning_of(heading) != "error"
+
+
 def is_unknown_word(cell: str) -> bool:
     return bool(_UNKNOWN.fullmatch(vocabulary.words(cell)))

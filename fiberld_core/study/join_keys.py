@@ -188,6 +188,14 @@ class Matcher:
             self._spellings[link] = self._origin(link).spelled_as(column, by_number)
         return self._spellings[link]
 
+    def as_in_sheet(self, link: Link) -> list[str]:
+        """Each core's side of a link as the sheet spells it, or would if it listed that core."""
+        spelling = self._spelling(link)
+        if spelling and all(map(str.isdecimal, spelling.values())):
+            numbers = self._origin(link).by_number
+            spelling = {name: number for number, name in numbers.items()} | spelling
+        return [spelling.get(cell, cell) for cell in self.core_cells(link)]
+
     def can_use(self, key: JoinKey) -> bool:
         return bool(key.links) and all(
             link.sheet_column in self._columns and link.core_column in (None, *self._core_columns)
@@ -197,7 +205,11 @@ class Matcher:
     @cached_property
     def _contents(self) -> list[tuple[str, ...]]:
         """What each row says. A row that was entered twice differs only in its counter."""
-        columns = [cells for name, cells in self.texts.items() if name not in self._counters]
+        columns = [
+            column.cells
+            for name, column in self._columns.items()
+            if name not in self._counters or column.meaning not in (None, "counter", "identifier")
+        ]
         return list(zip(*(columns or self.texts.values()), strict=True))
 
     def match(self, key: JoinKey, most_cores: int | None = None) -> Match:
@@ -286,8 +298,10 @@ class Matcher:
     def _with_places(self, key: JoinKey, links: list[Link]) -> JoinKey:
         """Trees that are numbered afresh need their site, even if the sheet lists only one."""
         for link in links:
-            is_place = self._columns[link.sheet_column].meaning in _PLACES and self._agrees(link)
-            if is_place and self._are_apart([link, *key.links]):
+            # Words do not match by chance, as small numbers do.
+            is_sure = self._agrees(link) or not any(map(str.isdecimal, self._spelling(link)))
+            is_place = self._columns[link.sheet_column].meaning in _PLACES
+            if is_place and is_sure and self._are_apart([link, *key.links]):
                 labels = list(zip(*map(self.core_cells, key.links), strict=True))
                 if len(set(zip(labels, self.core_cells(link), strict=True))) > len(set(labels)):
                     key = JoinKey((link, *key.links))
@@ -326,10 +340,17 @@ class Matcher:
                 for match in tried
                 if match.key not in keys and match.rows_found >= max(_RIVAL_SHARE * most, 1)
             ]
-        found = [match for match in found if self._is_enough(match)]
+        found = list(filter(self._is_enough, found))
+        found = [match for match in found if not self._may_be_chance(match.key)] or found
         return sorted(
             found, key=lambda m: (not self.counts_rows(m.key), self._merit(m)), reverse=True
         )
+
+    def _may_be_chance(self, key: JoinKey) -> bool:
+        """The a and b of 12a and 12b can also be families, but only if nothing else matches."""
+        link, *others = key.links
+        is_grouping = self._columns[link.sheet_column].meaning in GROUPINGS
+        return is_grouping and not (others or link.is_whole_name or self._agrees(link))
 
     def _is_named(self, match: Match) -> bool:
         return not self.counts_rows(match.key)
@@ -338,7 +359,10 @@ class Matcher:
         """Whole names count one by one. Anything less must hold for most cores or most rows."""
         if len(match.key.links) == 1 and match.key.links[0].is_whole_name:
             meaning = self._columns[match.key.sheet_columns[0]].meaning
-            return bool(match.rows_found or meaning not in GROUPINGS | {"ring", "section"})
+            is_grouping = meaning in GROUPINGS | {"ring", "section"}
+            return not is_grouping or (match.rows_found > 0 and not match.ambiguous)
+        if len(match.key.links) == 1 and self.counts_rows(match.key):
+            return self._agrees(match.key.links[0])
         if match.rows_found < len(match.ambiguous):
             return self._columns[match.key.sheet_columns[-1]].meaning == "tree"
         is_varied = match.rows_found > 1 or any(map(self._agrees, match.key.links))

@@ -14,7 +14,7 @@ from fiberld_core.reading.names import listed, quoted
 from fiberld_core.reading.source import Source
 from fiberld_core.study.columns import is_results_table
 from fiberld_core.study.core_names import loose_name, split_names, without_file_ending
-from fiberld_core.study.headings import GROUPINGS, meaning_of
+from fiberld_core.study.headings import GROUPINGS, meaning_of, names_length
 from fiberld_core.study.join_keys import JoinKey, Link, Match, Matcher
 from fiberld_core.study.table_cells import column_texts, typed_column
 from fiberld_core.study.user_table import UserTable, read_user_table
@@ -81,32 +81,32 @@ def _joined_columns(
     cores: Sequence[Core], sheet: UserTable, matcher: Matcher, match: Match
 ) -> tuple[dict[str, pd.Series], list[str]]:
     """The cores' columns and the sheet's. One that both have, and agree on, appears once."""
-    own_columns, remarks = _core_columns(cores), []
-    columns = {name: typed_column(cells) for name, cells in own_columns.items()}
+    core_columns, remarks = _core_columns(cores), []
+    columns = {name: typed_column(cells) for name, cells in core_columns.items()}
     links = {link.sheet_column: link for link in match.key.links}
     rows = [-1 if row is None else row for row in match.rows]
     found = sheet.frame.reset_index(drop=True).reindex(rows).reset_index(drop=True)
     for heading, texts in matcher.texts.items():
         cells = ["" if row is None else texts[row] for row in match.rows]
+        if not any(texts):
+            continue  # such as a column of the template that was not filled in
         if link := links.get(heading):
-            known = matcher.core_cells(link)
-            pairs = list(zip(cells, known, strict=True))
+            spelled = matcher.as_in_sheet(link)
             repeats_names = link.is_whole_name and all(
-                not cell or without_file_ending(cell) == without_file_ending(name)
-                for cell, name in pairs
+                not cell or without_file_ending(cell) == without_file_ending(core.name)
+                for cell, core in zip(cells, cores, strict=True)
             )
-            # A core without a row keeps what its name says.
             if not repeats_names:
-                columns[link.core_column or heading] = typed_column([a or b for a, b in pairs])
-        elif (twin := _counterpart(heading, list(own_columns))) is None:
+                columns[link.core_column or heading] = typed_column(spelled)
+        elif (twin := _counterpart(heading, list(core_columns))) is None:
             columns[heading] = found[heading]
         else:
-            pairs = list(zip(own_columns[twin], cells, strict=True))
+            pairs = list(zip(core_columns[twin], cells, strict=True))
             differing = [
                 c.name for c, pair in zip(cores, pairs, strict=True) if not _is_same(*pair)
             ]
             if not differing:
-                columns[twin] = typed_column([listed or read for read, listed in pairs])
+                columns[twin] = typed_column([in_sheet or in_file for in_file, in_sheet in pairs])
                 continue
             name = (
                 f"{heading} ({PurePosixPath(sheet.name).stem})" if heading in columns else heading
@@ -244,7 +244,7 @@ def sheet_for(source: Source, cores: Sequence[Core]) -> UserTable | None:
         if match is None or is_results_table(table.frame):
             return None
         rows, key_column = len(table.frame), match.key.sheet_columns[0]
-        has_lengths = any(map(vocabulary.is_length, table.frame))
+        has_lengths = any(map(names_length, table.frame))
         # A core's own cells may be numbered like the cores.
         is_numbered = table.frame[key_column].dtype.kind == "i" and meaning_of(key_column) != "tree"
         is_most = 2 * match.cores_found >= len(cores) or 2 * match.rows_found >= rows

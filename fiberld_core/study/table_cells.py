@@ -17,7 +17,13 @@ from fiberld_core.reading.grid import TEXT
 from fiberld_core.reading.names import quoted
 from fiberld_core.reading.numbers import is_number, parse_numbers
 from fiberld_core.study.core_names import loose_name
-from fiberld_core.study.headings import GROUPINGS, NAMINGS, is_unknown_word, meaning_of
+from fiberld_core.study.headings import (
+    GROUPINGS,
+    NAMINGS,
+    is_unknown_word,
+    meaning_of,
+    names_length,
+)
 from fiberld_core.study.table_rows import lines_text
 
 UNKNOWN_FAMILY = "unknown"
@@ -27,6 +33,7 @@ _NEGATIVE_LABEL = re.compile(r"[-−](1|9+)([.,]0+)?")
 _HIGH_LABEL = re.compile(r"9{3,}")
 # Family 999 is a code, and no family, if all other families are below a third of it.
 _HIGH_LABEL_RATIO = 3
+_WITH_UNIT = re.compile(r"([-\d.,]+) ?(d?m[23²³]?|k?g|kg/m[3³]|%|°|years?)")
 _RELATIVES = ("family", "mother", "father", "clone", "provenance")
 # What no living tree has none of.
 _ALWAYS_POSITIVE = re.compile(
@@ -95,7 +102,7 @@ def _missing_codes(heading: str, values: Array) -> list[float]:
         return []
     low, high, meaning = others.min(), others.max(), meaning_of(heading)
     is_score = not (others % 1).any() and high <= _MOST_SCORES
-    is_size = vocabulary.is_length(heading) or _ALWAYS_POSITIVE.match(vocabulary.words(heading))
+    is_size = names_length(heading) or _ALWAYS_POSITIVE.match(vocabulary.words(heading))
     codes = []
     for code in np.unique(values[is_suspect]).tolist():
         is_far = max(low - code, code - high) > high - low
@@ -207,10 +214,19 @@ def _labels(heading: str, cells: Sequence[str], lines: Sequence[int]) -> ReadCol
     return ReadColumn(typed_column(cells), remarks)
 
 
+def _without_unit(cells: Sequence[str]) -> Sequence[str]:
+    """12.5 for "12.5 m", if that is the only unit in the column."""
+    found = {cell: match for cell in set(cells) if (match := _WITH_UNIT.fullmatch(cell))}
+    if len({match[2] for match in found.values()}) != 1:
+        return cells
+    return [found[cell][1] if cell in found else cell for cell in cells]
+
+
 def read_column(
     heading: str, cells: Sequence[str], lines: Sequence[int], delimiter: str | None
 ) -> ReadColumn:
     """The values of one column. `delimiter` is that of a text file, and hints at its decimals."""
-    if is_measurement(heading, cells):
-        return _measurements(heading, cells, lines, delimiter)
+    numbers = _without_unit(cells) if meaning_of(heading) in ("trait", "ring") else cells
+    if is_measurement(heading, numbers):
+        return _measurements(heading, numbers, lines, delimiter)
     return _labels(heading, cells, lines)

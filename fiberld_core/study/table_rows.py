@@ -61,7 +61,10 @@ def header_place(rows: list[Row]) -> int | None:
     for place, row in enumerate(rows[:-1]):
         words, known = sum(map(is_text, row)), _known_words(row)
         is_wordy = words >= max(2, _WORD_SHARE * filled[place]) or known > 1
-        if not is_wordy or filled[place] < _WIDTH_SHARE * width or known <= most_known:
+        # R and pandas give their column of row numbers no heading.
+        is_wide = filled[place] >= _WIDTH_SHARE * width or known == filled[place] == width - 1
+        is_better = best is None or (known, filled[place]) > (most_known, filled[best])
+        if not (is_wordy and is_wide and is_better):
             continue
         # A later row wins only with better words, which are not the values of its columns.
         is_data = any(
@@ -147,7 +150,10 @@ def _summary_rows(rows: list[Row], labels: list[int]) -> set[int]:
         is_only_label = len(full) == 1 and is_at_end
         # The mean of a column of codes, such as block 2.5, also gives a row away.
         has_mean_code = any(is_number(row[at]) and not row[at].isdecimal() for at in full)
-        is_unlike_tree = lacks_labels or is_only_label or (is_at_end and has_mean_code)
+        is_no_name = len(name) > len("Max")
+        is_unlike_tree = (
+            lacks_labels or is_only_label or is_no_name or (is_at_end and has_mean_code)
+        )
         if (words and is_unlike_tree) or (has_no_label and is_at_end):
             found.add(index)
     return found

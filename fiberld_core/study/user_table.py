@@ -12,13 +12,12 @@ import numpy as np
 import pandas as pd
 
 from fiberld_core.errors import DataError, Question
-from fiberld_core.reading import vocabulary
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.names import quoted
 from fiberld_core.reading.options import ALL
 from fiberld_core.reading.source import Source
 from fiberld_core.study.columns import counts_rows, is_results_table
-from fiberld_core.study.headings import GROUPINGS, NAMINGS, meaning_of
+from fiberld_core.study.headings import GROUPINGS, NAMINGS, meaning_of, names_length
 from fiberld_core.study.table_cells import column_texts, read_column, typed_column
 from fiberld_core.study.table_rows import TextTable, header_place, text_table
 
@@ -181,20 +180,23 @@ def _kind_of(frame: pd.DataFrame) -> TableKind:
     meanings = {name: meaning_of(name) for name in frame}
     numeric = list(frame.select_dtypes("number"))
     stems = [re.sub(r"\d+|\(.*", "", name) for name in numeric if meanings[name] != "trait"]
-    stems += [re.sub(r"\d+", "", name) for name in numeric if vocabulary.is_length(name)]
+    stems += [re.sub(r"\d+", "", name) for name in numeric if names_length(name)]
     # "Tree 1" and "Tree B" head the cells of those trees.
     numbered = [name for name in numeric if meanings[name] in NAMINGS and _ONE_OF_MANY.search(name)]
     unnamed = [name for name in numeric if meanings[name] is None]
+    if len(numeric) == len(meanings) and len(set(meanings.values())) == 1:
+        return "lengths"
     most_alike = max(map(stems.count, stems), default=0)
     if max(most_alike, len(unnamed) // 2) >= _CELLS_SIDE_BY_SIDE or len(numbered) > 1:
         return "lengths"
-    lengths = [name for name in numeric if vocabulary.is_length(name) or name == "fiber_mean"]
+    lengths = list(filter(names_length, numeric))
     has_tree = "tree" in meanings.values()
+    may_number_cells = ("block", "batch", "core", "identifier") if lengths or unnamed else ()
     labels = [
         name
         for name, meaning in meanings.items()
         if meaning in NAMINGS | GROUPINGS | {"ring", "section"}
-        and not (lengths and meaning != "tree" and _numbers_cells(frame[name]))
+        and not (meaning in may_number_cells and _numbers_cells(frame[name]))
         and not (has_tree and meaning == "identifier" and counts_rows(frame[name]))
         and not (name in numeric and (frame[name].dropna() % 1 != 0).mean() > 1 / 2)
     ]

@@ -24,7 +24,7 @@ def test_options_reach_the_fit_and_the_files_are_written(fiberld, tmp_path):
         "--diameter 12 --model lognorm --fixed eps=0.3 --bounds mu_fines=:-1 --resolution none"
     )
     code, out, _ = fiberld(f"fit core.csv {options} -o a.xlsx --report a.html --save a.fiberld")
-    settings = reopen((tmp_path / "a.fiberld").read_bytes()).fit.settings
+    settings = reopen((tmp_path / "a.fiberld").read_bytes()).settings
     assert (code, settings.r, settings.resolution) == (0, 6, None)
     assert (settings.fixed, settings.bounds) == ({"eps": 0.3}, {"mu_fines": (None, -1)})
     assert "12 mm diameter (radius r = 6 mm)" in out
