@@ -119,13 +119,22 @@ class _Names:
             return {}
         return {match[2]: name for match, name in found if match}
 
+    @property
+    def numbers_trees(self) -> bool:
+        """Whether the letters only say that it is a tree, as in T7 and Tree 7."""
+        name = next(iter(self.by_number.values()), "")
+        return [part.meaning for part in parts_of(name)] == ["tree"]
+
     def spelled_as(self, other: "_Names", by_number: bool) -> dict[str, str]:
         """Each of these names that the other column holds, with its spelling there."""
         mine, theirs = self.by_loose_name, other.by_loose_name
         found = {mine[name]: theirs[name] for name in mine.keys() & theirs.keys()}
         found |= {name: name for name in self.distinct & other.distinct}
         if by_number and not found:
-            for left, right in ((self.by_number, theirs), (mine, other.by_number)):
+            pairs = [(self.by_number, theirs), (mine, other.by_number)]
+            if self.numbers_trees and other.numbers_trees:
+                pairs.append((self.by_number, other.by_number))
+            for left, right in pairs:
                 found |= {left[number]: right[number] for number in left.keys() & right.keys()}
         return found
 
@@ -215,7 +224,9 @@ class Matcher:
     def match(self, key: JoinKey, most_cores: int | None = None) -> Match:
         rows: dict[tuple[str | None, ...], int] = {}
         repeated = set()
-        for row, label in enumerate(zip(*map(self.texts.get, key.sheet_columns), strict=True)):
+        for row, label in enumerate(
+            zip(*(self.texts[name] for name in key.sheet_columns), strict=True)
+        ):
             if (first := rows.setdefault(label, row)) != row and (
                 self._contents[first] != self._contents[row]
             ):
@@ -329,10 +340,7 @@ class Matcher:
         ]
         keys = dict.fromkeys(self._with_places(JoinKey((link,)), links) for link in links)
         found = [self.match(key) for key in keys]
-        sound = [match for match in found if not match.ambiguous]
-        if not any(
-            m.cores_found == len(self._names) == m.rows_found for m in sound if self._is_named(m)
-        ):
+        if not any(map(self._is_complete, found)):
             tried = [self.match(key, _TRIAL_CORES) for key in self._combined(links)]
             most = max((match.rows_found for match in tried), default=0)
             found += [
@@ -352,8 +360,9 @@ class Matcher:
         is_grouping = self._columns[link.sheet_column].meaning in GROUPINGS
         return is_grouping and not (others or link.is_whole_name or self._agrees(link))
 
-    def _is_named(self, match: Match) -> bool:
-        return not self.counts_rows(match.key)
+    def _is_complete(self, match: Match) -> bool:
+        """Whether each core has a row to itself, so that no further column could do better."""
+        return match.rows_found == len(self._names) and not self.counts_rows(match.key)
 
     def _is_enough(self, match: Match) -> bool:
         """Whole names count one by one. Anything less must hold for most cores or most rows."""
