@@ -109,7 +109,7 @@ def _row(database: sqlite3.Connection, table: str, key: str) -> list[bytes]:
 def read_study(database: sqlite3.Connection) -> Study:
     """The study as it was last written."""
     database.execute("BEGIN")  # no other server's save comes between the reads
-    document = json.loads(zlib.decompress(*_row(database, "head", "document")))
+    document = json.loads(zlib.decompress(_row(database, "head", "document")[0]))
     if document["version"] > VERSION:
         raise DataError("This study was saved by a newer fiberLD. Update fiberLD to open it.")
     screened_reasons = []

@@ -68,7 +68,7 @@ def _column_record(name: str, cells: pd.Series) -> Record:
 def _table_record(table: UserTable | None) -> Record | None:
     if table is None:
         return None
-    columns = [_column_record(name, table.frame[name]) for name in table.frame]
+    columns = [_column_record(name, table.frame[name]) for name in table.frame.columns]
     return {"name": table.name, "sheet": table.sheet, "remarks": table.remarks, "columns": columns}
 
 

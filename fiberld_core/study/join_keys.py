@@ -149,7 +149,7 @@ class Matcher:
         self, names: Sequence[str], core_columns: Mapping[str, Sequence[str]], sheet: pd.DataFrame
     ) -> None:
         self._names, self._core_columns, self._sheet = names, core_columns, sheet
-        self.texts = {name: column_texts(sheet[name]) for name in sheet}
+        self.texts = {name: column_texts(sheet[name]) for name in sheet.columns}
         self._columns = {
             name: _Names(cells, meaning_of(name)) for name, cells in self.texts.items()
         }

@@ -48,7 +48,7 @@ class Described:
 
     def attached_to(self, cores: Sequence[Core]) -> list[Core]:
         """The same cores, each with its row of `traits` as text."""
-        columns = {name: column_texts(self.traits[name]) for name in self.traits}
+        columns = {name: column_texts(self.traits[name]) for name in self.traits.columns}
         return [
             replace(core, traits={name: cells[row] for name, cells in columns.items()})
             for row, core in enumerate(cores)
@@ -244,7 +244,7 @@ def sheet_for(source: Source, cores: Sequence[Core]) -> UserTable | None:
         if match is None or is_results_table(table.frame):
             return None
         rows, key_column = len(table.frame), match.key.sheet_columns[0]
-        has_lengths = any(map(names_length, table.frame))
+        has_lengths = any(map(names_length, table.frame.columns))
         # A core's own cells may be numbered like the cores.
         is_numbered = table.frame[key_column].dtype.kind == "i" and meaning_of(key_column) != "tree"
         is_most = 2 * match.cores_found >= len(cores) or 2 * match.rows_found >= rows

@@ -33,6 +33,9 @@ _NEGATIVE_LABEL = re.compile(r"[-−](1|9+)([.,]0+)?")
 _HIGH_LABEL = re.compile(r"9{3,}")
 # Family 999 is a code, and no family, if all other families are below a third of it.
 _HIGH_LABEL_RATIO = 3
+_WIDE_DIGITS = str.maketrans(
+    "０１２３４５６７８９．－", "0123456789.-"
+)  # from East Asian keyboards
 _WITH_UNIT = re.compile(r"([-\d.,]+) ?(d?m[23²³]?|k?g|kg/m[3³]|%|°|years?)")
 _RELATIVES = ("family", "mother", "father", "clone", "provenance")
 # What no living tree has none of.
@@ -136,14 +139,18 @@ def _measurements(
     heading: str, cells: Sequence[str], lines: Sequence[int], delimiter: str | None
 ) -> ReadColumn:
     values, remarks = _numbers(cells, delimiter), []
-    unread = {cells[row] for row in np.flatnonzero(np.isnan(values)) if not _is_missing(cells[row])}
+    unread = {
+        cells[row]
+        for row in np.flatnonzero(np.isnan(values)).tolist()
+        if not _is_missing(cells[row])
+    }
     if unread:
         remarks.append(
             f"{_emptied(heading, cells, lines, unread)} is no number, and was taken as not "
             "measured. Correct the file if it stands for a value."
         )
     is_code = np.isin(values, _missing_codes(heading, values))
-    if codes := {cells[row] for row in np.flatnonzero(is_code)}:
+    if codes := {cells[row] for row in np.flatnonzero(is_code).tolist()}:
         values[is_code] = np.nan
         remarks.append(
             f"{_emptied(heading, cells, lines, codes)} lies far from all other values, and was "
@@ -226,7 +233,9 @@ def read_column(
     heading: str, cells: Sequence[str], lines: Sequence[int], delimiter: str | None
 ) -> ReadColumn:
     """The values of one column. `delimiter` is that of a text file, and hints at its decimals."""
-    numbers = _without_unit(cells) if meaning_of(heading) in ("trait", "ring") else cells
+    numbers: Sequence[str] = [cell.translate(_WIDE_DIGITS) for cell in cells]
+    if meaning_of(heading) in ("trait", "ring"):
+        numbers = _without_unit(numbers)
     if is_measurement(heading, numbers):
         return _measurements(heading, numbers, lines, delimiter)
     return _labels(heading, cells, lines)

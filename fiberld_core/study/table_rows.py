@@ -22,6 +22,7 @@ _MOST_WRITTEN_SHARE = 0.7
 # Of the values of merged cells, at least this share stands over an empty cell.
 _SPANNING_SHARE = 0.6
 _FOOTNOTE = re.compile(r"[*†#¹²].*|.*[:=].*|(\S+ ){3,}\S+")
+_RULE = re.compile(r"[-–—=_ ]*")  # a row that is empty, or only draws a line
 _GROUP_HEADING = re.compile(r"([^\W\d_]+)(?::? |:)(\S.*)")
 # What keeps a spreadsheet from computing a name in our own CSV files.
 _FORMULA_GUARD = re.compile(r"^'(?='* *[=+@-])")
@@ -159,7 +160,7 @@ def _summary_rows(rows: list[Row], labels: list[int]) -> set[int]:
     return found
 
 
-def _is_written_once(cells: list[str]) -> bool:
+def _is_written_once(cells: list[str], is_site: bool) -> bool:
     """Whether each value stands once, above the rows that share it, as in merged cells."""
     places = [place for place, cell in enumerate(cells) if cell]
     if not cells[0] or len(places) > _MOST_WRITTEN_SHARE * len(cells):
@@ -168,8 +169,9 @@ def _is_written_once(cells: list[str]) -> bool:
     # Values that are repeated on the next row were typed on every row that has them.
     is_typed_out = any(cells[place] == cells[place - 1] for place in places[1:])
     values = [cells[place] for place in places]
-    is_mark = len(values) > 1 and len(set(values)) == 1  # such as "thinned" or nothing
-    return spanning >= _SPANNING_SHARE * len(places) and not is_typed_out and not is_mark
+    # One value alone marks its own rows, as "thinned" does. Only a site can hold for all.
+    has_groups = len(set(values)) > 1 or (is_site and len(values) == 1)
+    return spanning >= _SPANNING_SHARE * len(places) and not is_typed_out and has_groups
 
 
 def _fill_down(table: TextTable) -> None:
@@ -180,7 +182,7 @@ def _fill_down(table: TextTable) -> None:
         is_outer = meaning is None and names.index(name) < names.index(first_full)
         # An empty father is an unknown one.
         can_be_merged = is_outer or meaning in (GROUPINGS | {"tree"}) - {"father"}
-        if can_be_merged and _is_written_once(cells):
+        if can_be_merged and _is_written_once(cells, meaning == "site"):
             for place in range(1, len(cells)):
                 cells[place] = cells[place] or cells[place - 1]
             table.remarks.append(
@@ -237,7 +239,7 @@ def text_table(grid: Grid, file_name: str) -> TextTable:
     groups: dict[str, str] = {}
     body: list[tuple[int, Row, dict[str, str]]] = []
     for place, (line, row) in enumerate(zip(lines, rows, strict=True)):
-        if header <= place < start or not any(row):
+        if header <= place < start or _RULE.fullmatch("".join(row)):
             continue
         # Above the header, "Site: North" starts a column only if another site follows.
         if group := _group_heading(row, headings):

@@ -15,9 +15,9 @@ _BLANK_COLUMNS = ("Tree", "Family", "Provenance", "Site", "Block", "Plot", "Trea
 def blank_table(cores: Sequence[Core]) -> pd.DataFrame:
     """A row for each core, with what is known of it, and empty columns for the rest."""
     known = describe_cores(cores).traits
-    meanings = set(map(meaning_of, known))
+    meanings = set(map(meaning_of, known.columns))
     table = pd.DataFrame({"Core": [core.name for core in cores]})
-    for name in known:
+    for name in known.columns:
         table[name if name != "Core" else "Core in the file"] = known[name]
     return table.assign(
         **{name: None for name in _BLANK_COLUMNS if meaning_of(name) not in meanings}

@@ -51,14 +51,14 @@ class UserTable:
     @cached_property
     def digest(self) -> str:
         """The same for tables with the same headings and cells."""
-        columns = [(name, column_texts(self.frame[name])) for name in self.frame]
+        columns = [(name, column_texts(self.frame[name])) for name in self.frame.columns]
         return hashlib.sha256(repr(columns).encode(errors="replace")).hexdigest()
 
     @property
     def headline(self) -> str:
         where = f", sheet “{self.sheet}”" if self.sheet and self.sheet != ALL else ""
         rows = f"{len(self.frame):,} row{'s' * (len(self.frame) != 1)}"
-        return f"{self.name}{where}: {rows}, with {quoted(list(self.frame))}."
+        return f"{self.name}{where}: {rows}, with {quoted(list(self.frame.columns))}."
 
 
 def _text_of(source: Source, sheet: str | None) -> TextTable:
@@ -177,8 +177,8 @@ def _numbers_cells(cells: pd.Series) -> bool:
 def _kind_of(frame: pd.DataFrame) -> TableKind:
     if is_results_table(frame):
         return "results"
-    meanings = {name: meaning_of(name) for name in frame}
-    numeric = list(frame.select_dtypes("number"))
+    meanings = {name: meaning_of(name) for name in frame.columns}
+    numeric = list(frame.select_dtypes("number").columns)
     stems = [re.sub(r"\d+|\(.*", "", name) for name in numeric if meanings[name] != "trait"]
     stems += [re.sub(r"\d+", "", name) for name in numeric if names_length(name)]
     # "Tree 1" and "Tree B" head the cells of those trees.
@@ -221,7 +221,8 @@ def table_kind(source: Source) -> TableKind:
     with suppress(DataError):
         if {"Cores", "Columns"} <= set(source.sheets):
             return _kind_of(read_user_table(source).frame)
-        for sheet in source.visible or [None]:
+        sheets: list[str | None] = [*source.visible] or [None]
+        for sheet in sheets:
             grid = source.grid(sheet)
             if _may_describe_trees(grid):
                 kinds.add(_kind_of(_typed(source, _text_of(source, sheet), sheet).frame))

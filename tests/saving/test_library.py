@@ -135,7 +135,8 @@ def test_a_first_save_that_fails_lists_nothing(monkeypatch):
 def test_a_server_that_is_killed_while_saving_leaves_the_last_save(root):
     study = saved(small())
     killed = (
-        "import os, sqlite3, sys; d = sqlite3.connect(sys.argv[1]); d.execute('PRAGMA cache_size=1');"
+        "import os, sqlite3, sys; d = sqlite3.connect(sys.argv[1]);"
+        "d.execute('PRAGMA cache_size=1');"
         "d.execute('DELETE FROM lengths'); d.execute('UPDATE head SET content = zeroblob(999999)');"
         "os._exit(1)"
     )

@@ -48,6 +48,7 @@ def test_rows_that_are_no_trees_are_left_out_and_named(text, said):
         "Tree,Family,Height / A,1,12.5 / B,1, / C,,11.5 / D,2,9.5",
         "Tree,Father,Height / A,P1,12.5 / B,,1.5 / C,P2,11.5 / D,,9.5",
         "Tree,Treatment / A,thinned / B, / C,thinned / D,",
+        "Tree,Block / A,1 / B, / C,",
         "Tree,Treatment / A,none / B,20 / C,40 / D,-",
         "Tree,Treatment / A,N+ / B,N- / C,n / D,N",
         "Tree,Plot / A,1.1 / B,1.10 / C,1.01 / D,1.2",
@@ -98,6 +99,8 @@ def test_one_family_in_two_spellings_is_one():
         ("Tree,Family,Height / A,1,12.5 m / B,2,11 m", "Height", "12.5 11"),
         ('"Tree"\t"Family" / "1"\t"A"\t11 / "2"\t"B"\t12', "Family", "11 12"),
         ("Tree,Family,2019,2020 / A,1,2.5,3.5 / B,2,2.25,3", "2020", "3.5 3"),
+        ("Tree,Family / ----,--- / A,1 / B,2", "Family", "1 2"),
+        ("Tree,Height / A,１２．５ / B,11", "Height", "12.5 11"),
         ("树号,家系 / A,1 / B,2", "家系", "1 2"),
     ],
 )
