@@ -1,6 +1,7 @@
 """The study that the files and the tree sheet of `fiberld batch` make."""
 
 import argparse
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from fiberld_core.cli.targets import check_outputs, targets
 from fiberld_core.errors import DataError, Question, SettingsError
 from fiberld_core.reading.names import listed
 from fiberld_core.reading.options import ReadOptions
+from fiberld_core.reading.own_outputs import is_own_output
 from fiberld_core.reading.source import Source
 from fiberld_core.saving.files import identity
 from fiberld_core.study.inputs import Use
@@ -31,13 +33,22 @@ def batch_files(arguments: argparse.Namespace, journal: Path) -> list[File]:
     return list(files_at((name, path) for name, path in found if identity(path) not in others))
 
 
+def _is_earlier_output(file: File) -> bool:
+    """A report or a selected list names the cores, and would pass for a tree sheet."""
+    with suppress(DataError):  # its row in the table will say why it cannot be read
+        return is_own_output(file.content())
+    return False
+
+
 def _with_cores(files: list[File], options: ReadOptions, jobs: int) -> Study:
     if not files:
         raise DataError("There are no files to read. Choose files that hold lengths.")
-    study = take(Study(), files, options, jobs)
+    outputs = set(filter(_is_earlier_output, files))
+    inputs = [file for file in files if file not in outputs]
+    study = take(Study(), inputs, options, jobs)
     if not study.cores and options.given():
         # Whoever says how to read the files means them as lengths.
-        study = take(Study(), files, options, jobs, Use.LENGTHS)
+        study = take(Study(), inputs, options, jobs, Use.LENGTHS)
     lengths = [item for item in study.inputs if item.use is Use.LENGTHS]
     question = next((item.question for item in lengths if item.question), None)
     if question and all(item.error for item in lengths):
@@ -52,9 +63,9 @@ def _with_cores(files: list[File], options: ReadOptions, jobs: int) -> Study:
         problems = [f"{core.name}: {core.problem}" for core in study.cores if core.problem]
         why = " ".join(problems[:_PROBLEMS_SHOWN]) or "They hold no lengths. Check the column."
         raise DataError(f"No input could be read, so nothing was written. {why}")
-    # Such as the output of an earlier run.
-    tables = [item.name for item in study.inputs if item.use is Use.RESULTS]
-    passed_over = [f"Passed over, as a table of results: {listed(tables)}."] if tables else []
+    results = [file.name for file in files if file in outputs]
+    results += [item.name for item in study.inputs if item.use is Use.RESULTS]
+    passed_over = [f"Passed over, as they hold results: {listed(results)}."] if results else []
     return replace(study, results=None, remarks=(*study.remarks, *passed_over))
 
 

@@ -9,6 +9,7 @@ from itertools import combinations
 
 import pandas as pd
 
+from fiberld_core.reading.numbers import is_number
 from fiberld_core.study.columns import counts_rows
 from fiberld_core.study.core_names import loose_name, parts_of, piece_of, usual_meaning
 from fiberld_core.study.headings import GROUPINGS, NAMINGS, meaning_of
@@ -261,7 +262,8 @@ class Matcher:
         column, origin = self._columns[link.sheet_column], self._origin(link)
         if link.is_whole_name:
             return column.meaning not in (*_NO_KEYS, "place") and bool(self._spelling(link))
-        if link.core_column is not None and column.meaning in _NO_KEYS:
+        is_unknown_column = link.core_column is not None and origin.meaning is None
+        if is_unknown_column and not self._agrees(link) and all(map(is_number, origin.distinct)):
             return False
         meanings = {column.meaning, origin.meaning} - {None}
         is_same_thing = len(meanings) <= 1 or meanings <= NAMINGS | {"counter"}

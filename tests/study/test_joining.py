@@ -67,6 +67,12 @@ def test_the_cores_own_columns_can_be_the_key():
     assert list(described.traits) == ["Block", "Baum", "Family"]
 
 
+def test_other_numbers_in_the_cores_files_are_no_key():
+    found = cores("T1_a T1_b T2_a", Rank="3 1 2")
+    described = describe_cores(found, table("Tree,Family / T2,y / T1,x / T3,z"))
+    assert shown(described.traits, "Family") == "x x y"
+
+
 def test_a_sheet_of_families_joins_by_the_family():
     sheet = table("Family,Provenance / 2,S / 1,N")
     assert (
