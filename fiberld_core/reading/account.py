@@ -11,6 +11,8 @@ _RANGES_SHOWN = 12
 
 
 class Reason(IntEnum):
+    """Why a row is left out, if it is. Saved files hold these numbers."""
+
     USED = 0
     EMPTY = 1
     MISSING = 2
@@ -32,9 +34,9 @@ _WORDING = {
     Reason.SUMMARY: "a summary row, not a cell",
     Reason.IRREGULAR: "too many or too few values for the columns",
     Reason.NOT_POSITIVE: "not positive",
-    Reason.TOO_LONG: "not under the core's diameter",
+    Reason.TOO_LONG: "too long to fit in the core, so check the borer's size",
     Reason.OTHER_KIND: "another kind of cell or measure",
-    Reason.SKIPPED: "marked as no data",
+    Reason.SKIPPED: "marked by you as no data",
     Reason.UNWEIGHABLE: "a weighted class from zero, whose number of cells cannot be told",
     Reason.BELOW_LIMIT: "under the instrument's detection limit",
 }
@@ -42,6 +44,8 @@ _WORDING = {
 
 @dataclass(frozen=True)
 class LeftOut:
+    """The rows that are left out for one reason."""
+
     reason: str
     count: int
     lines: str
@@ -52,7 +56,7 @@ class LeftOut:
 
 @dataclass(frozen=True)
 class Account:
-    """`counted` is "rows", or "values" where a row holds several lengths."""
+    """What became of a core's "rows", or of its "values" where a row holds several."""
 
     read: int
     used: int
@@ -75,14 +79,14 @@ class Account:
 
 
 def line_ranges(lines: Indices) -> str:
+    """Line numbers in words, such as "lines 3, 7–9"."""
     lines = np.unique(lines)
     ends = np.append(np.flatnonzero(np.diff(lines) > 1), len(lines) - 1)[:_RANGES_SHOWN]
     starts = np.append(0, ends[:-1] + 1)
-    ranges = [
-        str(a) if a == b else f"{a}–{b}" for a, b in zip(lines[starts], lines[ends], strict=True)
-    ]
+    spans = zip(lines[starts], lines[ends], strict=True)
+    ranges = [str(first) if first == last else f"{first}–{last}" for first, last in spans]
     more = f" and {len(lines) - ends[-1] - 1:,} more" if ends[-1] < len(lines) - 1 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(ranges)}{more}"
+    return f"{'lines' if len(lines) > 1 else 'line'} {', '.join(ranges)}{more}"
 
 
 def account_of(reasons: Indices, lines: Indices, counted: str, remarks: tuple[str, ...]) -> Account:

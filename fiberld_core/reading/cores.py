@@ -13,7 +13,7 @@ from fiberld_core.data.lengths import LengthClasses, Lengths
 from fiberld_core.notes import Note
 from fiberld_core.reading.account import Reason
 
-_WORTH_SHARING = 1000
+_WORTH_SHARING = 1000  # lines; a shorter record of them takes no memory to speak of
 
 
 @cache
@@ -25,7 +25,7 @@ def _line_numbers() -> Indices:
 
 @dataclass(frozen=True, eq=False)
 class Core:
-    """One entry for each row or value read. A class table has its counts as `values`."""
+    """A core, with an entry for each row or value read. For classes, `values` are the counts."""
 
     name: str
     values: Array  # mm

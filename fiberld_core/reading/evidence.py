@@ -87,10 +87,8 @@ def columns_differ(matrix: Array) -> bool:
 
 def is_row_count(values: Array) -> bool:
     """Whether they advance in equal steps, in any order, and never repeat."""
-    steps = np.diff(np.sort(values))
-    return bool(
-        len(steps) > ENOUGH and steps.all() and np.isclose(steps, steps.min()).mean() > MOST
-    )
+    steps = np.diff(np.sort(values)).round(9)
+    return bool(len(steps) > ENOUGH and steps.all() and np.mean(steps == steps.min()) > MOST)
 
 
 def are_positions(lists: Sequence[Array]) -> bool:

@@ -16,6 +16,8 @@ TEXT = pa.large_string()
 
 @dataclass(frozen=True)
 class Grid:
+    """The cells of one sheet or text file."""
+
     rows: pa.Array  # of lists of text
     lines: Indices
     delimiter: str | None = None  # None in a workbook

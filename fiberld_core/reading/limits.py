@@ -17,6 +17,7 @@ LENGTHS = 20_000_000
 TABLE_CELLS = 100_000_000
 SHEET_CELLS = 20_000_000
 COLUMNS = 20_000
+_SPLIT = "Split it into parts."
 
 
 class TooLarge(DataError):
@@ -25,17 +26,13 @@ class TooLarge(DataError):
 
 def refuse_over(amount: float, limit: int, what: str) -> None:
     if amount > limit:
-        raise TooLarge(
-            f"The file has more than the limit of {limit:,} {what}. Split it into parts."
-        )
+        raise TooLarge(f"The file has more than the limit of {limit:,} {what}. {_SPLIT}")
 
 
 def refuse_bytes_over(size: int, limit: int, unpacked: bool = False) -> None:
     if size > limit:
         state = "unpacks to more" if unpacked else "is larger"
-        raise TooLarge(
-            f"The file {state} than the limit of {limit // MEGABYTE:,} MB. Split it into parts."
-        )
+        raise TooLarge(f"The file {state} than the limit of {limit // MEGABYTE:,} MB. {_SPLIT}")
 
 
 def refuse_large_zip(archive: zipfile.ZipFile, limit: int) -> None:
@@ -46,12 +43,11 @@ def refuse_large_zip(archive: zipfile.ZipFile, limit: int) -> None:
 
 @contextmanager
 def within_memory() -> Iterator[None]:
+    """Turns running out of memory into an error that the user can act on."""
     try:
         yield
     except MemoryError:
-        raise TooLarge(
-            "The file is too large for this computer's memory. Split it into parts."
-        ) from None
+        raise TooLarge(f"The file is too large for this computer's memory. {_SPLIT}") from None
 
 
 def release_memory() -> None:

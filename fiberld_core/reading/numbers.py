@@ -19,12 +19,13 @@ _UNITS = {"mm": "mm$", "µm": "[µμu]m$", "cm": "cm$", "pixels": "px$"}
 _UNIT = rf"\s*({'|'.join(_UNITS.values())})"
 _WHOLE = rf"(\d{{1,3}}({_GAP}\d{{3}})+|\d+([.,]\d{{3}})*)"
 _NUMBER = re.compile(rf"'?[-+−]?({_WHOLE}([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?({_UNIT})?")
+_LONGEST = 60  # characters; a longer cell is no number, and would be slow to match
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 
 @lru_cache(2**14)
 def is_number(cell: str) -> bool:
-    return len(cell) < 60 and bool(_NUMBER.fullmatch(cell.strip()))
+    return len(cell) < _LONGEST and bool(_NUMBER.fullmatch(cell.strip()))
 
 
 def is_text(cell: str) -> bool:
@@ -42,6 +43,8 @@ def rough_value(cell: str) -> float:
 
 @dataclass(frozen=True)
 class Numbers:
+    """A column's cells as numbers."""
+
     values: Array  # NaN where a cell is missing or is no number
     missing: Mask
     unit: str | None = None  # as written in the cells
@@ -54,13 +57,13 @@ def _matches(cells: pa.Array, pattern: str) -> Mask:
 def _groups_thousands(cells: pa.Array, mark: str, large: bool | None) -> bool | None:
     """Whether `mark` separates thousands in these cells; None if nothing tells."""
     has_mark = as_mask(pc.match_substring(cells, mark))
-    marked, own = cells.filter(has_mark), re.escape(mark)
+    marked, this = cells.filter(has_mark), re.escape(mark)
     other = "," if mark == "." else r"\."
-    grouped = rf"^-?[1-9]\d{{0,2}}({own}\d{{3}})+({other}\d+)?$"
+    grouped = rf"^-?[1-9]\d{{0,2}}({this}\d{{3}})+({other}\d+)?$"
     for part in (marked.slice(0, 100), marked):
         if not len(part) or (_matches(part, r"^-?[\d.,]*\d$") & ~_matches(part, grouped)).any():
             return False
-    if _matches(marked, rf"^-?\d+{own}\d+[.,]\d+$").any():
+    if _matches(marked, rf"^-?\d+{this}\d+[.,]\d+$").any():
         return True
     if large is not None:
         return large
@@ -72,6 +75,7 @@ def _groups_thousands(cells: pa.Array, mark: str, large: bool | None) -> bool | 
 def _with_point(
     cells: pa.Array, decimal: str | None, large: bool | None, delimiter: str | None
 ) -> pa.Array:
+    """The cells with a decimal point, and with no mark between thousands."""
     if decimal:
         thousands = "," if decimal == "point" else "."
         grouped = _matches(cells, rf"^-?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+([.,]\d+)?$")
@@ -79,15 +83,10 @@ def _with_point(
         return pc.replace_substring(cells, ",", ".") if decimal == "comma" else cells
     commas = _groups_thousands(cells, ",", large)
     if commas is None and delimiter != ";":
-        example = cells.filter(_matches(cells, r"^\d+,\d{3}$"))[:1].to_pylist()
-        if example:
-            raise Question(
-                f"“{example[0]}” can mean {example[0].replace(',', '.')} (a decimal comma) or "
-                f"{example[0].replace(',', '')} (a comma between thousands), and nothing in the "
-                "file tells which. Choose the decimal mark.",
-                "decimal",
-                CHOICES["decimal"],
-            )
+        for cell in cells.filter(_matches(cells, r"^\d+,\d{3}$"))[:1].to_pylist():
+            doubt = f"“{cell}” can mean {cell.replace(',', '.')} (a decimal comma) or "
+            doubt += f"{cell.replace(',', '')} (a comma between thousands)."
+            raise Question(f"{doubt} Choose the decimal mark.", "decimal", CHOICES["decimal"])
     if commas:
         return _with_point(cells, "point", large, delimiter)
     if delimiter and _groups_thousands(cells, ".", large):
@@ -103,7 +102,7 @@ def _cast(cells: pa.Array, usable: Mask) -> Array:
 def parse_numbers(
     cells: pa.Array, decimal: str | None, large: bool | None, delimiter: str | None
 ) -> Numbers:
-    """`large` says whether values in the thousands are to be expected, if that is known."""
+    """The cells as numbers. `large` says whether thousands are expected, if that is known."""
     missing = as_mask(pc.is_in(pc.utf8_lower(cells), pa.array(vocabulary.MISSING, TEXT)))
     try:
         _cast(cells, ~missing)
@@ -127,18 +126,18 @@ def _in_mm(cells: pa.Array, units: list[str], decimal: str | None, delimiter: st
     """Where units are mixed, a cell that states none of length cannot be read."""
     values = np.full(len(cells), np.nan)
     for unit in set(units) & set(UNITS_PER_MM):
-        own = _matches(cells, _UNITS[unit])
-        read = parse_numbers(cells.filter(own), decimal, None, delimiter)
-        values[own] = read.values / UNITS_PER_MM[unit]
+        in_unit = _matches(cells, _UNITS[unit])
+        read = parse_numbers(cells.filter(in_unit), decimal, None, delimiter)
+        values[in_unit] = read.values / UNITS_PER_MM[unit]
     return values
 
 
 def _tidy(cells: pa.Array, present: Mask) -> tuple[pa.Array, list[str]]:
     """Takes off digit-group gaps, Excel's apostrophe, and the units that the cells carry."""
     odd = present & ~as_mask(pc.equal(pc.utf8_trim(cells, "0123456789.,"), ""))
-    own = cells.filter(odd)
-    units = [name for name, end in _UNITS.items() if _matches(own, rf"\d\s*{end}").any()]
-    own = pc.replace_substring_regex(own, rf"^'|{_UNIT}", "")
-    own = pc.replace_substring_regex(own, rf"(\d){_GAP}(\d{{3}})", r"\1\2")
-    own = pc.replace_substring(own, "−", "-")
-    return pc.replace_with_mask(cells, pa.array(odd), own), units
+    texts = cells.filter(odd)
+    units = [name for name, end in _UNITS.items() if _matches(texts, rf"\d\s*{end}").any()]
+    texts = pc.replace_substring_regex(texts, rf"^'|{_UNIT}", "")
+    texts = pc.replace_substring_regex(texts, rf"(\d){_GAP}(\d{{3}})", r"\1\2")
+    texts = pc.replace_substring(texts, "−", "-")
+    return pc.replace_with_mask(cells, pa.array(odd), texts), units

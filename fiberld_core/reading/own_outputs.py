@@ -5,14 +5,16 @@ import re
 import zipfile
 
 _TABLE_HEADER = re.compile(
-    rb"(\xef\xbb\xbf)?(sample[,;].*fiber_mean_se.*length_unit\r?\n|tree[,;]breeding_value[,;])"
+    rb"(\xef\xbb\xbf)?(sample[,;].*fiber_mean_se.*length_unit\r?\n|tree[,;]breeding_value[,;]"
+    rb"|kind[,;]factor[,;]level[,;]less[,;])"
 )
-_SHEETS = ((b"Cores", b"Columns", b"Fiber curves"), (b"Selected", b"Genetic model"))
+_SHEETS = [(b"Cores", b"Columns", b"Fiber curves"), (b"Selected", b"Genetic model")]
+_SHEETS += [(b"Means", b"About the comparison")]
 _PROGRESS = re.compile(rb'\n\["[0-9a-f]{64}"')
 
 
 def is_own_output(content: bytes) -> bool:
-    """A trial's table or progress file, a selected list, a report, or a saved analysis."""
+    """A trial's table or progress file, a selection, a comparison, a report or a saved study."""
     if content.startswith(b"<!doctype html>"):
         return b"<footer>fiberLD for Python" in content[-2000:]
     if not content.startswith(b"PK"):

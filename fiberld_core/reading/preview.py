@@ -11,48 +11,42 @@ from fiberld_core.data.lengths import raw_figures
 from fiberld_core.errors import FiberLDError, Question
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.detection.header import find_table
+from fiberld_core.reading.detection.naming import MOST_KINDS
 from fiberld_core.reading.options import ALL, ReadOptions
 from fiberld_core.reading.reader import Reading, read
-from fiberld_core.reading.sheet_view import SheetView
+from fiberld_core.reading.sheet_view import sheet_html
 from fiberld_core.reading.source import Source
-from fiberld_core.reading.table import Table
-
-# A column with more different values than this does not tell kinds of rows apart.
-_MOST_KINDS = 8
 
 
 @dataclass(frozen=True)
 class Preview:
-    """The sheet to show, and the `columns` and `kinds` of rows that a correction can name."""
+    """The sheet as `html`, and the `columns` and `kinds` of rows that a correction can name."""
 
-    sheet: SheetView | None
+    html: str
     columns: list[str]
     kinds: list[str]
 
 
-def _kinds(table: Table) -> list[str]:
-    found = []
-    for index, name in enumerate(table.names[:40]):
-        values = [*filter(None, table.grid.column(index, table.rows[:2000]).unique().to_pylist())]
-        found += [f"{name}={value}" for value in values] if 1 < len(values) <= _MOST_KINDS else []
-    return found
-
-
 def preview(source: Source, options: ReadOptions, reading: Reading | None) -> Preview:
     """Without a reading, it shows the chosen sheet, or else the first that holds a table."""
-    if reading:
-        table = reading.plan.tables[0].table
-        return Preview(SheetView(table.grid, reading.plan), table.names, _kinds(table))
-    view = None
+    table, html = reading.plan.tables[0].table if reading else None, ""
+    if reading and table:
+        html = sheet_html(
+            table.grid, [p for p in reading.plan.tables if p.table.grid is table.grid]
+        )
     for sheet in source.visible or [""] if options.sheet in (None, ALL) else [options.sheet]:
         with suppress(FiberLDError):
-            grid = source.grid(
-                source.sheet_called(sheet) if source.sheets else None, options.encoding
-            )
-            view = SheetView(grid)
-            table = find_table(grid, options.header_line)
-            return Preview(view, table.names, _kinds(table))
-    return Preview(view, [], [])
+            if table is None:
+                name = source.sheet_called(str(sheet)) if source.sheets else None
+                html = sheet_html(grid := source.grid(name, options.encoding), [])
+                table = find_table(grid, options.header_line)
+    if table is None:
+        return Preview(html, [], [])
+    kinds = []
+    for index, name in enumerate(table.names[:40]):
+        values = [*filter(None, table.grid.column(index, table.rows[:2000]).unique().to_pylist())]
+        kinds += [f"{name}={value}" for value in values] if 1 < len(values) <= MOST_KINDS else []
+    return Preview(html, table.names, kinds)
 
 
 def _raw_mean(core: Core) -> float:
@@ -63,8 +57,7 @@ def _raw_mean(core: Core) -> float:
 
 
 def _span(numbers: Sequence[float], form: str) -> str:
-    ends = (format(end(numbers), form) for end in (min, max))
-    return " to ".join(dict.fromkeys(ends))
+    return " to ".join(dict.fromkeys(format(end(numbers), form) for end in (min, max)))
 
 
 def outcome(source: Source, options: ReadOptions) -> str:

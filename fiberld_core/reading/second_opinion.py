@@ -54,7 +54,7 @@ _WORDING = {
 
 @dataclass(frozen=True)
 class Doubt:
-    """The question to ask; and the option and choice of a rival plan, with a remark if it is taken."""
+    """The question to ask; and a rival plan's option and choice, with the remark if it is taken."""
 
     question: Question
     rival: tuple[str, Any] | None = None
@@ -190,9 +190,7 @@ class _Review:
             chance = (1 - sizes.min() / sizes.mean()) ** (len(sizes) - 1)
             differ = groups_differ(self.values, stretches)
             if differ or (self.many and chance < _SUSPICIOUS):
-                cause = (
-                    f"Text divides the lengths, as titles do ({line_ranges(table.lines[titles])})"
-                )
+                cause = f"Text divides the lengths on {line_ranges(table.lines[titles])}"
                 yield _doubt(cause, "layout", ["blocks", "single"], differ)
 
     def similar_names(self) -> Iterator[Doubt]:
@@ -243,7 +241,10 @@ def _doubts(source: Source, plan: Plan, options: ReadOptions, many: bool) -> Ite
         yield from review.doubts()
     if options.header_line is None and options.layout is None:
         if any(_holds_other_lengths(table, used) for table in plan.unread_tables):
-            yield Doubt(sheets.tables_question([plan.tables[0].table, *plan.unread_tables]))
+            found = [plan.tables[0].table, *plan.unread_tables]
+            lines = sorted(t.grid.lines[t.rows[0]] - 1 for t in found)
+            cause = "The sheet holds several tables that could be lengths"
+            yield _doubt(cause, "header_line", lines, other=("layout", "blocks"))
         # Tables without any name are joined into one core.
         is_joined = not any(t.table.title or t.sheet or t.parts[0].name for t in plan.tables)
         tables = np.repeat(np.arange(len(reviews)), [len(review.values) for review in reviews])
@@ -253,7 +254,7 @@ def _doubts(source: Source, plan: Plan, options: ReadOptions, many: bool) -> Ite
 
 
 def checked_plan(source: Source, options: ReadOptions, many: bool) -> Plan:
-    """A plan that raises no doubt, or else a `Question`. With `many`, several cores are expected."""
+    """A plan that raises no doubt, or a `Question`. With `many`, several cores are expected."""
     plan = sheets.propose(source, options, many)
     if not (doubt := next(_doubts(source, plan, options, many), None)):
         return plan

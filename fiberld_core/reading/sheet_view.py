@@ -1,85 +1,51 @@
-"""The top and the end of a sheet, with the role that the plan gives each cell."""
+"""The top and the end of a sheet as HTML, with the role that the plan gives each cell."""
 
-from dataclasses import dataclass
 from html import escape
 
 import numpy as np
 
 from fiberld_core.reading.account import Reason
 from fiberld_core.reading.grid import Grid
-from fiberld_core.reading.plan import Plan, Role, TablePlan
+from fiberld_core.reading.plan import Role, TablePlan
 
-_TOP, _END, _COLUMNS = 7, 4, 40
-
-
-def _in_table(plan: TablePlan, row: int, column: int) -> Role | None:
-    table = plan.table
-    if row == table.header or row in table.under:
-        return Role.HEADER
-    if row in table.above:
-        return Role.TITLE
-    if not table.rows[0] <= row <= table.rows[-1]:
-        return None
-    reasons = plan.reasons[:, row - table.rows[0]]
-    if column in plan.columns:
-        reasons = reasons[[plan.columns.index(column)]]
-    if (reasons == Reason.USED).any():
-        return plan.roles.get(column, Role.OTHER)
-    return Role.SUMMARY if (reasons == Reason.SUMMARY).any() else Role.LEFT_OUT
+_TOP, _END, _COLUMNS = 7, 4, 40  # how many are shown
+_ROW_ROLES = (Role.HEADER, Role.TITLE, Role.SUMMARY, Role.LEFT_OUT)
 
 
-def role_of(plan: Plan, grid: Grid, row: int, column: int) -> Role:
-    for own in plan.tables:
-        if own.table.grid is grid and (role := _in_table(own, row, column)):
-            return role
+def role_of(plans: list[TablePlan], row: int, column: int) -> Role:
+    """What a cell is taken for, by the plans of its sheet."""
+    for plan in plans:
+        table = plan.table
+        if row == table.header or row in table.under or row in table.above:
+            return Role.TITLE if row in table.above else Role.HEADER
+        if table.rows[0] <= row <= table.rows[-1]:
+            places = [plan.columns.index(column)] if column in plan.columns else slice(None)
+            reasons = plan.reasons[places, row - table.rows[0]]
+            if Reason.USED in reasons:
+                return plan.roles.get(column, Role.OTHER)
+            return Role.SUMMARY if Reason.SUMMARY in reasons else Role.LEFT_OUT
     return Role.OTHER
 
 
-@dataclass(frozen=True)
-class SheetView:
-    """Without a plan, as while a question is open, the cells have no roles."""
+def _row_html(grid: Grid, plans: list[TablePlan], row: int, width: int) -> str:
+    cells = (grid.row(row) + [""] * width)[:width]
+    roles = [role_of(plans, row, at) if plans and cell else None for at, cell in enumerate(cells)]
+    label = next((role.value for role in _ROW_ROLES if role in roles), "")
+    styled = zip((role.name.lower() if role else "" for role in roles), cells, strict=True)
+    body = "".join(f'<td class="{style}">{escape(cell[:40])}</td>' for style, cell in styled)
+    return f'<tr><th scope="row">{grid.lines[row]} {label}</th>{body}</tr>'
 
-    grid: Grid
-    plan: Plan | None = None
 
-    def _shown_rows(self) -> list[int]:
-        filled = np.flatnonzero(self.grid.widths)
-        starts = (
-            [int(own.table.rows[0]) for own in self.plan.tables[:3] if own.table.grid is self.grid]
-            if self.plan
-            else []
-        )
-        around = [row for start in starts for row in range(max(start - 3, 0), start + 2)]
-        rows = {*filled[:_TOP].tolist(), *filled[-_END:].tolist(), *around}
-        return sorted(row for row in rows if row < len(self.grid))
-
-    def _row(self, row: int, width: int) -> str:
-        cells = (self.grid.row(row) + [""] * width)[:width]
-        roles = [role_of(self.plan, self.grid, row, c) if self.plan else None for c in range(width)]
-        whole = {role for role, cell in zip(roles, cells, strict=True) if cell and role}
-        said = next(
-            (r.value for r in (Role.HEADER, Role.TITLE, Role.SUMMARY, Role.LEFT_OUT) if r in whole),
-            "",
-        )
-        body = "".join(
-            f'<td class="{role.name.lower() if role and cell else ""}">{escape(cell[:40])}</td>'
-            for role, cell in zip(roles, cells, strict=True)
-        )
-        return f'<tr><th scope="row">{self.grid.lines[row]} {said}</th>{body}</tr>'
-
-    def html(self) -> str:
-        """Roles are told by words at the top and the side, as well as by colour."""
-        rows = self._shown_rows()
-        width = min(int(self.grid.widths[rows].max(initial=1)), _COLUMNS)
-        roles = self.plan.tables[0].roles if self.plan else {}
-        heads = "".join(
-            f'<th scope="col">{roles.get(c, Role.OTHER).value if self.plan else c + 1}</th>'
-            for c in range(width)
-        )
-        gap = f'<tr><th scope="row">⋮</th><td colspan="{width}"></td></tr>'
-        body = "".join(
-            (gap if row > before + 1 else "") + self._row(row, width)
-            for before, row in zip([rows[0] if rows else 0, *rows], rows, strict=False)
-        )
-        head = f'<thead><tr><th scope="col">Line</th>{heads}</tr></thead>'
-        return f"<table>{head}<tbody>{body}</tbody></table>"
+def sheet_html(grid: Grid, plans: list[TablePlan]) -> str:
+    """Roles are told by words as well as by colour. Under a question, there are no plans."""
+    filled, starts = np.flatnonzero(grid.widths), [plan.table.rows[0] for plan in plans[:3]]
+    around = [row for start in starts for row in range(max(start - 3, 0), start + 2)]
+    rows = sorted(row for row in {*filled[:_TOP], *filled[-_END:], *around} if row < len(grid))
+    width = min(int(grid.widths[rows].max(initial=1)), _COLUMNS)
+    heads = [plans[0].roles.get(at, Role.OTHER).value if plans else at + 1 for at in range(width)]
+    head = "".join(f'<th scope="col">{text}</th>' for text in ["Line", *heads])
+    gap, body = f'<tr><th scope="row">⋮</th><td colspan="{width}"></td></tr>', ""
+    for row in rows:
+        body += gap if body and row - 1 not in rows else ""
+        body += _row_html(grid, plans, row, width)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"

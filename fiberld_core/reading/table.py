@@ -107,13 +107,9 @@ class Table:
     @cached_property
     def names(self) -> list[str]:
         """A distinct name for each column."""
-        repeats = Counter(self.headings)
-        return [
-            (name if repeats[name] == 1 else f"{name} (column {place})")
-            if name
-            else f"Column {place}"
-            for place, name in enumerate(self.headings, 1)
-        ]
+        names = [name or f"Column {place}" for place, name in enumerate(self.headings, 1)]
+        repeats = Counter(names)
+        return [n if repeats[n] == 1 else f"{n} (column {at})" for at, n in enumerate(names, 1)]
 
     @property
     def lines(self) -> Indices:

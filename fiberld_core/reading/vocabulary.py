@@ -22,7 +22,8 @@ _UNITS = {
     "mm": r"(?<![a-z])(mm|мм|mill?imet(er|r)\w*)\b|毫米",
     "cm": r"\b(cm|см|[cz]entimet(er|r)\w*)\b",
     "pixels": r"\b(px|pi(x|ks)el\w*|пиксел\w*)\b",
-    "eyepiece divisions": r"eyepiece|o[ck]ular|graticule|teilstrich|\b(div(?! 0|\w)|division|skt|ticks)",
+    "eyepiece divisions": r"eyepiece|o[ck]ular|graticule|teilstrich"
+    r"|\b(div(?! 0)|divisions?|skt|ticks)\b",
 }
 _POSITIONS = {
     "midpoint": r"\bmid|\bcent(er|re)\b|mitte",
@@ -123,10 +124,8 @@ def unit_in(name: str) -> str | None:
 
 def is_unit(cell: str) -> bool:
     """Whether a cell holds a unit of any kind, and nothing else."""
-    unit = r"[μumnc]?m[²³23]?|microns?|%|°|deg(rees?)?|px|pixels?|pcs|1|-|#|mg/m"
-    return bool(
-        re.fullmatch(rf"[(\[]?(in )?({unit})?[)\]]?", cell.strip().lower().replace("µ", "μ"))
-    )
+    unit = r"[µμumnc]?m[²³23]?|microns?|%|°|deg(rees?)?|px|pixels?|pcs|1|-|#|mg/m"
+    return bool(re.fullmatch(rf"[(\[]?(in )?({unit})?[)\]]?", cell.strip().lower()))
 
 
 def is_error_value(cell: str) -> bool:

@@ -91,8 +91,8 @@ def cores_found(cores: Sequence[Core]) -> None:
 
 
 def _show_sheet(shown: Preview) -> None:
-    if shown.sheet:
-        st.html(f'<div class="table sheet" tabindex="0">{shown.sheet.html()}</div>')
+    if shown.html:
+        st.html(f'<div class="table sheet" tabindex="0">{shown.html}</div>')
 
 
 def _widget_key(key: str, source: Source, options: ReadOptions) -> str:

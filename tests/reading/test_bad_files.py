@@ -26,7 +26,7 @@ def test_every_row_is_accounted_for():
         "empty": "line 4",
         "not a number": "line 5",
         "not positive": "lines 6–7",
-        "not under the core's diameter": "line 8",
+        "too long to fit in the core, so check the borer's size": "line 8",
     }
 
 

@@ -15,7 +15,8 @@ from tests.reading.sheets import LAYOUTS, as_text, build
 def cells_taken_for_lengths(plan):
     grids = {id(own.table.grid): own.table.grid for own in plan.tables}.values()
     return sum(
-        role_of(plan, grid, row, column) is Role.LENGTH
+        role_of([table for table in plan.tables if table.table.grid is grid], row, column)
+        is Role.LENGTH
         for grid in grids
         for row in range(len(grid))
         for column, cell in enumerate(grid.row(row))

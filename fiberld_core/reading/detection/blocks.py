@@ -78,10 +78,8 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
     if len(breaks) > _MOST_BREAKS or not is_data.any():
         return []
     header = [] if table.header is None else grid.row(table.header)
-    models = [
-        *grid.some_rows(table.above[-3:]),
-        *filter(None, [header, [] if is_data[0] else grid.row(first)]),
-    ]
+    models = [*grid.some_rows(table.above[-3:]), header, [] if is_data[0] else grid.row(first)]
+    models = [*filter(None, models)]
     # If a title stands under the header, so does each row that leaves the same cells empty.
     titled = not is_data[0] and len(grid.row(first)) <= main
     starts, first_data = list[_Start](), is_data.argmax()
@@ -99,10 +97,8 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
         elif is_data[at + 1 : at + FEW + 2].sum() >= FEW and grid.row(place + 1) != header:
             like_first = titled and list(map(bool, row)) == list(map(bool, grid.row(first)))
             is_text_row = sum(map(bool, row)) <= 2 and not any(map(is_number, values))
-            is_title = (
-                every_text or (after_gap and models) or any(_look_alike(row, m) for m in models)
-            )
-            if like_first or (is_text_row and is_title):
+            is_title = (after_gap and models) or any(_look_alike(row, model) for model in models)
+            if like_first or (is_text_row and (is_title or every_text)):
                 starts.append(_Start([place], None))
     taken = {row for start in starts if start.header is not None for row in start.titles}
     return [start for start in starts if start.header is not None or start.titles[0] not in taken]
@@ -110,28 +106,19 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
 
 def _titles(tables: list[Table], every_text: bool) -> list[str]:
     """Each table's title: the line above it that tells most of them apart."""
-    lines = [
-        [
-            plain_name(": ".join(filter(None, row)))
-            for row in table.grid.some_rows(table.above[:-7:-1])
-        ]
-        for table in tables
-    ]
+    above = [table.grid.some_rows(table.above[:-7:-1]) for table in tables]
+    lines = [[plain_name(": ".join(filter(None, row))) for row in rows] for rows in above]
 
     def merit(texts: tuple[str, ...]) -> tuple[bool, int]:
         names_core = vocabulary.core_rank(texts[0].partition(":")[0]) is not None
         return names_core, len(set(texts))
 
     series = [texts for texts in zip(*lines, strict=False) if len(set(texts)) > 1]
-    series = [
-        texts for texts in series if every_text or not all(map(vocabulary.is_part_of_core, texts))
-    ]
+    series = [s for s in series if every_text or not all(map(vocabulary.is_part_of_core, s))]
     if not series:
         # Without titles, a repeated header merely begins a new page of the same table.
         is_partly_titled = any(lines[1:]) and not all(lines)
-        names = [
-            next(iter(texts), f"Line {t.lines[0]}") for texts, t in zip(lines, tables, strict=True)
-        ]
+        names = [[*texts, f"Block {number}"][0] for number, texts in enumerate(lines, 1)]
         return names if every_text or is_partly_titled else [""] * len(tables)
     titles = max(reversed(series), key=merit)
     # Of "Sample: 101", or of "Tree A1", the name alone.
@@ -149,39 +136,32 @@ def _trimmed(table: Table, start: int, end: int) -> Indices:
 
 
 def stacked_tables(table: Table, every_text: bool, is_header_given: bool) -> list[Table]:
-    """The tables that a sheet's one table falls into. With `every_text`, each row of text begins one."""
+    """The tables that a sheet falls into. With `every_text`, each row of text begins one."""
     numeric = [index for index, glance in enumerate(table.glances) if glance.is_numeric]
     # The fullest column, as the cores of a wide table end at different rows.
-    main = max(
-        reversed(numeric),
-        key=lambda i: len(table.glances[i].numbers) * (1 - table.glances[i].counts_rows),
-        default=None,
-    )
+    filled = [0 if glance.counts_rows else len(glance.numbers) for glance in table.glances]
+    main = max(reversed(numeric), key=filled.__getitem__, default=None)
     starts = [] if main is None else _starts(table, main, numeric, every_text)
     if main is None or not starts:
         return [table]
     grid, ends = table.grid, [start.rows[0] for start in starts] + [table.rows[-1] + 1]
     first = replace(table, rows=_trimmed(table, table.rows[0], ends[0]))
-    if starts[0].header is None and table.header is not None:
-        header, title = grid.row(table.header), grid.row(starts[0].titles[0])
+    header = [] if table.header is None else grid.row(table.header)
+    if starts[0].header is None and header:
+        title = grid.row(starts[0].titles[0])
+        is_header = is_header_given or any(map(vocabulary.is_length, header))
         if not is_number("".join(grid.row(first.rows[0])[main : main + 1])):
             first = replace(first, above=first.rows[:1], rows=first.rows[1:])
-        elif sum(map(bool, header)) == sum(map(bool, title)) and not (
-            is_header_given or any(map(vocabulary.is_length, header))
-        ):
+        elif sum(map(bool, header)) == sum(map(bool, title)) and not is_header:
             # What passed for the header is the first title.
-            above, blank = np.append(table.above, table.header), [""] * len(table.headings)
+            above, blank = np.append(table.above, table.header or 0), [""] * len(table.headings)
             first = replace(first, above=above, header=None, headings=blank)
-        elif not (
-            every_text or any(_look_alike(title, m) for m in grid.some_rows(table.above[-3:]))
-        ):
+        elif not every_text and not any(_look_alike(title, grid.row(i)) for i in table.above[-3:]):
             return [table]
     tables = [first]
     for start, end in zip(starts, ends[1:], strict=True):
         rows, headings = _trimmed(table, start.rows[-1] + 1, end), first.headings
-        if start.header is not None and (
-            table.header is None or grid.row(start.header) != grid.row(table.header)
-        ):
+        if start.header and grid.row(start.header) != header:
             headings = list(map(plain_name, grid.row(start.header)))
         tables.append(Table(grid, rows, headings, start.header, np.array(start.titles, dtype=int)))
     tables = [block for block in tables if len(block.rows)] or [table]

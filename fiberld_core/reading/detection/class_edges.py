@@ -15,6 +15,8 @@ from fiberld_core.reading.options import CHOICES, ReadOptions
 from fiberld_core.reading.table import Table
 
 _EDGE = r"(\d+(?:[.,]\d+)?|[.,]\d+)(?:\s*[mµμu]m)?"
+_TINY = 1e-9  # a difference that comes from rounding alone
+_OFF_STEP = 0.02  # the share of a step by which a printed midpoint may miss its place
 _OPEN = r"(?:inf|∞|)"
 _LABELS = [
     re.compile(rf"[\[(]?{_EDGE}\s*(?:[-–—]|to|\.\.\.?|…)\s*<?\s*(?:{_EDGE}|{_OPEN})[\])]?", re.I),
@@ -26,6 +28,7 @@ _LABELS = [
 
 
 def edges_in(label: str) -> tuple[str, str] | None:
+    """The two edges in a label such as 0.2-0.5; the upper is empty if the class is open."""
     for pattern in _LABELS:
         if match := pattern.fullmatch(label):
             return match[1] or "0", match[2] or ""
@@ -37,9 +40,8 @@ def _is_open(edge: str) -> bool:
 
 
 def _is_word(cell: str) -> bool:
-    return bool(re.fullmatch(r"[^\d#]*([^\W\d]|∞)[^\d#]*", cell)) and not vocabulary.is_weighted(
-        cell
-    )
+    is_word = re.fullmatch(r"[^\d#]*([^\W\d]|∞)[^\d#]*", cell)
+    return bool(is_word) and not vocabulary.is_weighted(cell)
 
 
 def _from_midpoints(middles: Array) -> tuple[Array, Array]:
@@ -49,14 +51,12 @@ def _from_midpoints(middles: Array) -> tuple[Array, Array]:
         edges.append(2 * middle - edges[-1])
     widths, step = np.diff(edges), gaps.min()
     # Equal classes, some empty ones not listed; or else unequal classes that follow on.
-    on_lattice = np.abs(gaps / step - np.rint(gaps / step)).max() < 0.02
-    follows_on = widths.min() > 1e-9 and (np.diff(widths) > -1e-9).all()
-    if on_lattice and not (follows_on and abs(widths[-1] - widths[-2]) < 1e-9):
+    on_lattice = np.abs(gaps / step - np.rint(gaps / step)).max() < _OFF_STEP
+    follows_on = widths.min() > _TINY and (np.diff(widths) > -_TINY).all()
+    if on_lattice and not (follows_on and abs(widths[-1] - widths[-2]) < _TINY):
         return np.maximum(middles - step / 2, 0), middles + step / 2
-    if widths.min() <= 1e-9:
-        raise DataError(
-            "These midpoints fit no set of classes. Give each class's two edges instead."
-        )
+    if widths.min() <= _TINY:
+        raise DataError("These midpoints fit no set of classes. Give each class's two edges.")
     return np.maximum(edges[:-1], 0), np.array(edges[1:])
 
 
@@ -66,12 +66,8 @@ def _position(heading: str, marks: Array, options: ReadOptions, ends_open: bool)
     if position is None and np.isclose(marks[1], 3 * marks[0]):
         position = "midpoint"
     if position is None:
-        raise Question(
-            "This is a table of length classes. Say whether each number is the midpoint, the "
-            "lower edge or the upper edge of its class.",
-            "class_position",
-            CHOICES["class_position"],
-        )
+        doubt = "This is a table of length classes. Say which point of its class each number is."
+        raise Question(doubt, "class_position", CHOICES["class_position"])
     return position
 
 
@@ -86,6 +82,8 @@ def _from_marks(marks: Array, position: str) -> tuple[Array, Array]:
 def read_edges(
     table: Table, columns: list[int], rows: Indices, options: ReadOptions
 ) -> tuple[Array, Array, str]:
+    """Each class's lower and upper edge, and in words how the table gives them."""
+
     def numbers(cells: list[str]) -> Array:
         text = pa.array([cell.lstrip("<>≤≥= ") for cell in cells], TEXT)
         return parse_numbers(text, options.decimal, None, table.grid.delimiter).values
@@ -95,7 +93,7 @@ def read_edges(
     if len(columns) == 2:
         lower, upper = numbers(cells[0]), numbers(cells[1])
         # Only an edge that is left open may hold no number.
-        open_below, open_above = (np.array([_is_open(cell) for cell in own]) for own in cells)
+        open_below, open_above = (np.array([_is_open(cell) for cell in side]) for side in cells)
         lower[open_below] = 0.0
         lower[np.isnan(upper) & ~open_above] = np.nan
     else:
@@ -106,9 +104,7 @@ def read_edges(
         plain = plain[np.argsort(marks[plain])]
         if len(plain) > 1:
             if not np.diff(marks[plain]).all():
-                raise DataError(
-                    "A length class is listed twice. Name the column of cores, or merge them."
-                )
+                raise DataError("A length class is listed twice. Name the column of cores.")
             # Excel's histogram ends in a word, such as More, after its upper edges.
             more = np.isnan(lower[-1]) and np.isnan(marks[-1]) and _is_word(cells[0][-1])
             position = _position(table.headings[columns[0]], marks[plain], options, more)

@@ -8,23 +8,25 @@ from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.detection.class_edges import edges_in
 from fiberld_core.reading.detection.wide import alike_sets
+from fiberld_core.reading.evidence import FEW, MOST
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.table import Table
+from fiberld_core.reading.vocabulary import is_identifier, may_be_count
+
+_REGULAR = 0.9  # the share of equal steps in a list of classes, some of which may be left out
 
 
 @dataclass(frozen=True)
 class ClassLayout:
+    """The columns of a table of length classes."""
+
     edges: list[int]  # one column, or the lower and the upper edges
     counts: list[int]
 
 
-def _names_rows(table: Table, index: int) -> bool:
-    return vocabulary.is_identifier(table.headings[index])
-
-
 def _holds_ranges(table: Table, index: int) -> bool:
     """Sample names such as 12-3 look like ranges too, but repeat, or stand under a name heading."""
-    if table.glances[index].is_numeric or _names_rows(table, index):
+    if table.glances[index].is_numeric or is_identifier(table.headings[index]):
         return False
     cells = [cell for cell in table.grid.column(index, table.rows[:8]).to_pylist() if cell]
     return len({edges_in(cell) for cell in cells} - {None}) > 0.7 * len(cells) > 0
@@ -34,10 +36,10 @@ def _holds_marks(table: Table, index: int) -> bool:
     """Rising numbers, other than those of the rows."""
     glance = table.glances[index]
     steps = np.diff(glance.numbers)
-    if not glance.is_numeric or len(steps) < 3 or (glance.is_whole and np.median(steps) < 5):
+    if not glance.is_numeric or len(steps) <= 2 or (glance.is_whole and np.median(steps) < FEW):
         return False
-    named_otherwise = _names_rows(table, index) or vocabulary.may_be_count(table.headings[index])
-    return bool((steps > 0).mean() > 0.85) and not named_otherwise
+    named_otherwise = is_identifier(table.headings[index]) or may_be_count(table.headings[index])
+    return bool((steps > 0).mean() > MOST) and not named_otherwise
 
 
 def _edge_columns(table: Table, options: ReadOptions) -> list[int]:
@@ -52,7 +54,7 @@ def _edge_columns(table: Table, options: ReadOptions) -> list[int]:
         return [table.find(options.column, "column")]
     if len(marks) > 1:
         first, second = (table.glances[index].by_row for index in marks[:2])
-        if np.isclose(first[1:], second[:-1]).mean() > 0.8:
+        if np.isclose(first[1:], second[:-1]).mean() > MOST:
             return marks[:2]
     ranges = [index for index in everything if _holds_ranges(table, index)]
     named = [index for index in everything if vocabulary.is_length(table.headings[index])]
@@ -62,14 +64,14 @@ def _edge_columns(table: Table, options: ReadOptions) -> list[int]:
 def _only_counts(heading: str) -> bool:
     """Count, but not Pit count."""
     words = set(vocabulary.words(heading).split()) - {"of", "cell", "fiber", "fibre", "particle"}
-    return vocabulary.is_count(heading) and all(map(vocabulary.may_be_count, words))
+    return vocabulary.is_count(heading) and all(map(may_be_count, words))
 
 
 def _looks_like_classes(table: Table, edges: list[int], counts: list[int], rest: list[int]) -> bool:
     headings, marked = table.headings, _holds_marks(table, edges[0])
     # Single lengths that each have a count of something neither rise nor keep even steps.
     gaps = np.diff(np.unique(table.glances[edges[0]].numbers))
-    regular = len(gaps) > 2 and np.isclose(gaps, np.median(gaps)).mean() > 0.9
+    regular = len(gaps) > 2 and np.isclose(gaps, np.median(gaps)).mean() > _REGULAR
     listed = len(gaps) + 1 == len(table.glances[edges[0]].numbers)
     if counts and (marked or _holds_ranges(table, edges[0]) or (regular and listed)):
         return True
@@ -81,11 +83,10 @@ def _looks_like_classes(table: Table, edges: list[int], counts: list[int], rest:
     even = marked and np.ptp(steps) < 1e-6 * steps.max()
     whole = all(table.glances[index].is_whole for index in rest)
     sums = [table.glances[index].numbers.sum() for index in rest]
-    shares = all(np.isclose(own, [1, 2, 100, 200], 0.01).any() for own in sums)
+    shares = all(np.isclose(total, [1, 2, 100, 200], 0.01).any() for total in sums)
     named = vocabulary.is_length(headings[edges[0]])
-    return bool(
-        len(edges) == 2 or _holds_ranges(table, edges[0]) or (even and (whole or shares or named))
-    )
+    has_edges = len(edges) == 2 or _holds_ranges(table, edges[0])
+    return bool(has_edges or (even and (whole or shares or named)))
 
 
 def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout | None:
@@ -96,15 +97,9 @@ def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout 
         return None
     headings, edges = table.headings, _edge_columns(table, options)
     told = table.find_all(options.group, "group") + table.find_all(options.ignore, "ignore")
-    rest = [
-        index
-        for index, glance in enumerate(table.glances)
-        if glance.is_numeric
-        and index not in edges + told
-        and not glance.counts_rows
-        and np.ptp(glance.numbers)
-    ]
-    counts = [index for index in rest if vocabulary.may_be_count(headings[index])]
+    numeric = [i for i, g in enumerate(table.glances) if g.is_numeric and not g.counts_rows]
+    rest = [i for i in numeric if i not in edges + told and np.ptp(table.glances[i].numbers)]
+    counts = [index for index in rest if may_be_count(headings[index])]
     wanted = options.layout or options.count_column
     if not wanted and not (edges and _looks_like_classes(table, edges, counts, rest)):
         return None
@@ -112,7 +107,7 @@ def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout 
         raise Question("Choose the column that gives the classes.", "column", table.names)
     if options.count_column is not None:
         return ClassLayout(edges, [table.find(options.count_column, "count_column")])
-    rest = [index for index in rest if not _names_rows(table, index) or index > edges[-1]]
+    rest = [index for index in rest if not is_identifier(headings[index]) or index > edges[-1]]
     # Among cores side by side, one may happen to be called N.
     are_cores = all(table.glances[i].is_whole for i in rest) and len(alike_sets(table, rest)) == 1
     counts = rest if are_cores and many else counts or rest

@@ -45,9 +45,7 @@ def row_name_column(table: Table, taken: list[int]) -> int | None:
         return is_name, not table.glances[index].is_numeric and distinct > 1, distinct, -(rank or 0)
 
     whole = [index for index in range(min(taken)) if table.glances[index].is_whole]
-    others = [
-        i for i, glance in enumerate(table.glances) if glance.filled and not glance.is_numeric
-    ]
+    others = [i for i, g in enumerate(table.glances) if g.filled and not g.is_numeric]
     others = [index for index in others + whole if index not in taken]
     return max(others, key=merit, default=None)
 
@@ -100,7 +98,7 @@ class _Columns:
         return [index for index in columns if test(self.headings[index])]
 
     def _narrowed(self, columns: list[int]) -> list[int]:
-        """Breaks ties by the headings: what they call a length, what they don't, and their units."""
+        """Breaks ties by the headings: a word for length, none for anything else, and a unit."""
         columns = self._headed(vocabulary.is_length, columns) or columns
         columns = self._headed(lambda name: not vocabulary.is_other_thing(name), columns) or columns
         return [index for index in columns if self.table.unit_of(index)] or columns

@@ -15,7 +15,7 @@ from fiberld_core.reading.table import GLANCE_ROWS, MANY_COLUMNS, NO_NUMBERS, Ta
 
 # Numbers are names if a row of data would look like them less often than this.
 SURELY_NAMES = 5e-4
-_HEAD_ROWS = 300
+_HEAD_ROWS = 300  # the header is looked for among so many
 
 
 def _cells(row: Sequence[str], columns: Sequence[int]) -> list[str]:
@@ -92,18 +92,15 @@ class _Head:
         cells = [*filter(None, _cells(row, self.numeric))]
         if len(set(cells)) < len(cells) or not cells or not all(map(str.isdecimal, cells)):
             return False
+        starts = [other[0] for other in below[:3]]
         counts_up = cells == [str(number + 1) for number in range(max(len(cells), 4))]
+        counts_up |= starts == ["1", "2", "3"] and row[0] != "0"  # the rows under it do
         if counts_up or (vocabulary.unit_in(row[0]) and not vocabulary.unit_in(self.rows[-1][0])):
             return True
         chance = chance_of_row(row, below, self.numeric)
-        # So does a first cell that is empty, or that differs from a run of names under it.
-        starts = [other[0] for other in below[:3]]
+        # A first cell that is empty, or unlike a run of names under it, is rare in a row of data.
         is_corner = row[0] not in starts and all(starts) and (len(set(starts)) == 1 or not row[0])
-        is_corner |= starts == ["1", "2", "3"] and row[0] != "0"
-        return (
-            chance * (1e-4 if is_corner and 0 in self.numeric else 0.01 if is_corner else 1)
-            < SURELY_NAMES
-        )
+        return chance * (0.01 if is_corner else 1) < SURELY_NAMES
 
     def first_data_row(self) -> int:
         if (first := self._next_data(0, -1)) < 0:

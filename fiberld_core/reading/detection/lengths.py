@@ -30,7 +30,7 @@ _NO_DATA = (Reason.EMPTY, Reason.SUMMARY, Reason.SKIPPED)
 _MOST_TREES = 10_000  # a longer table holds cells, whatever its rows are called
 
 
-class _Draft:
+class LengthsDraft:
     """A plan while its rows and columns are being given their roles."""
 
     def __init__(self, table: Table, options: ReadOptions, many: bool) -> None:
@@ -41,7 +41,7 @@ class _Draft:
             measures = [index for index, glance in enumerate(table.glances) if glance.is_measure]
             is_among = self.kind == "single" and self.columns[0] in measures
             table = wide.with_lower_header(table, measures if is_among else self.columns, options)
-        self.table, self.remarks, self.labels = table, list[str](), list[Labels]()
+        self.table, self.remarks = table, list[str]()
         self.ignored = table.find_all(options.ignore, "ignore")
         self.roles = dict.fromkeys(self.columns, Role.LENGTH)
         self.row_reasons = rows.row_reasons(table, self.columns, options, self.kind == "rows")
@@ -85,7 +85,7 @@ class _Draft:
         return values, reasons.reshape(count, -1)
 
     def _mark_summaries(self, stretches: list[tuple[int, Indices]]) -> None:
-        """Finds summaries at the end of each stretch: the place of a column, and some of its rows."""
+        """Finds summaries at the end of each stretch, which is a column's place and some rows."""
         used = [(at, some[self.reasons[at, some] == Reason.USED]) for at, some in stretches]
         values = [(self.numbers[at, some], some) for at, some in used]
         found = closing_summaries(values, self._apart, self._beside)
@@ -96,18 +96,14 @@ class _Draft:
             if self.kind != "columns":
                 self.row_reasons[summary] = self.reasons[:, summary] = Reason.SUMMARY
 
-    def _leave_out_other_kinds(self, data: Indices) -> None:
-        if found := naming.kind_column(
-            self.table, self.labels, self.numbers[0], data, self.options
-        ):
+    def _leave_out_other_kinds(self, labels: list[Labels], data: Indices) -> None:
+        if found := naming.kind_column(self.table, labels, self.numbers[0], data, self.options):
             kinds, wanted = found
             other = data[~np.isin(kinds.names, wanted)[kinds.codes]]
             self.row_reasons[other] = self.reasons[:, other] = Reason.OTHER_KIND
             self.roles[kinds.column] = Role.KIND
-            self.remarks.append(
-                f"Only the rows with {quoted([name for name in wanted if name])} in "
-                f"“{self.table.names[kinds.column]}” were taken."
-            )
+            column, kept = self.table.names[kinds.column], quoted([*filter(None, wanted)])
+            self.remarks.append(f"Only the rows with {kept} in “{column}” were taken.")
             self.stated[0] = self.stated[0] or vocabulary.unit_in(wanted[0])
 
     def _mark_summaries_of_cores(self, names: list[Labels], data: Indices) -> None:
@@ -136,9 +132,9 @@ class _Draft:
         """The columns that name the cores. Rows of other kinds are left out on the way."""
         table, options = self.table, self.options
         chosen = table.find_all(options.group, "group")
-        if self.kind != "rows":
-            self.labels = naming.label_columns(table, self.columns + chosen + self.ignored, data)
-        self._leave_out_other_kinds(data)
+        taken = self.columns + chosen + self.ignored
+        labels = [] if self.kind == "rows" else naming.label_columns(table, taken, data)
+        self._leave_out_other_kinds(labels, data)
         if options.layout == "single" or self.layout.is_one_list or not len(data):
             return []
         if chosen:
@@ -147,7 +143,7 @@ class _Draft:
             return self._row_names(data)
         # Labels between the columns of a wide table belong to one of them alone.
         last = len(table.names) if self.kind == "single" else self.columns[0]
-        labels = [c for c in self.labels if c.column not in self.roles and c.column < last]
+        labels = [c for c in labels if c.column not in self.roles and c.column < last]
         is_long = options.layout == "long"
         expects_names = is_long or (self.many and self.kind == "single")
         names = naming.name_columns(table, labels, expects_names, not (is_long or options.keep))
@@ -155,49 +151,43 @@ class _Draft:
             raise Question("Choose the column that names the cores.", "group", table.names)
         return names
 
-    def _members(self) -> tuple[dict[str, Indices], list[int]]:
-        """The rows of each name, and the columns that give the names."""
+    def _members(self) -> dict[str, Indices]:
+        """The rows of each name."""
         data = np.flatnonzero(~np.isin(self.row_reasons, _NO_DATA))
-        names = self._names(data)
+        names, lines = self._names(data), self.table.lines[data]
         if not names and self.kind == "rows":
-            return {
-                f"Line {line}": np.array([row])
-                for row, line in zip(data, self.table.lines[data], strict=True)
-            }, []
+            return {f"Line {line}": data[[at]] for at, line in enumerate(lines)}
         if not names:
-            return {"": np.flatnonzero(self.reasons[0] == Reason.USED)}, []
+            return {"": np.flatnonzero(self.reasons[0] == Reason.USED)}
         if self.options.similar_names == "same":
             names = [labels.without_slips() for labels in names]
         self.roles |= {labels.column: Role.NAME for labels in names}
         if self.kind != "rows" and all(labels.comes_in_runs for labels in names):
             self._mark_summaries_of_cores(names, data)
         kept = ~np.isin(self.row_reasons[data], _NO_DATA)
-        return naming.members(names, data, kept), [labels.column for labels in names]
+        return naming.members(names, data, kept)
 
     def _parts(self) -> Iterator[Part]:
-        table, (members, names) = self.table, self._members()
-        # The parts of a combined name, such as the family, are traits too.
-        taken = [index for index in self.roles if len(names) < 2 or index not in names]
-        traits, remarks = core_traits(
-            table, taken + self.ignored, [*members.values()], max(names, default=0)
-        )
-        self.remarks += remarks if names else []
+        table, members = self.table, self._members()
+        is_named = Role.NAME in self.roles.values()
+        traits, remarks = core_traits(table, self.roles, self.ignored, members)
+        self.remarks += remarks if is_named else []
         for name in traits[0] if traits else ():
             self.roles.setdefault(table.names.index(name), Role.TRAIT)
         starts = np.arange(len(self.columns)) * len(table.rows)
         is_wide = self.kind == "columns" and not self.layout.is_one_list
         columns = wide.named_columns(table, self.columns) if is_wide else {}
         for (name, some), known in zip(members.items(), traits, strict=True):
-            if not names and self.kind == "single":
+            if not is_named and self.kind == "single":
                 yield Part("", slice(None), known)
                 continue
-            some = some if names or self.kind == "rows" else np.arange(len(table.rows))
+            some = some if is_named or self.kind == "rows" else np.arange(len(table.rows))
             places = starts[:, None] + some
             for (heading, more), column in zip(columns.items(), places, strict=False):
                 yield Part(f"{name} {heading}".strip(), column, known | more)
             if not columns:
                 yield Part(name, (places.T if self.kind == "rows" else places).ravel(), known)
-        self.kind = "long" if names and self.kind == "single" else self.kind
+        self.kind = "long" if is_named and self.kind == "single" else self.kind
 
     def _notes(self, unit: Unit) -> Iterator[Note]:
         table, first = self.table, self.columns[0]
@@ -219,7 +209,3 @@ class _Draft:
         unit = units.settle(stated, self.numbers[used], table, self.options)
         found = self.columns, self.roles, self.numbers, self.reasons, parts, unit, self.layout.why
         return TablePlan(table, self.kind, *found, (*self.remarks,), (*self._notes(unit),))
-
-
-def plan_lengths(table: Table, options: ReadOptions, many: bool) -> TablePlan:
-    return _Draft(table, options, many).plan()

@@ -36,9 +36,8 @@ class Labels:
         """Blanks are merged cells if less than the share `merged_below` is filled."""
         encoded = pc.dictionary_encode(table.grid.column(column, table.rows[rows]))
         written = list(map(plain_name, encoded.dictionary.to_pylist()))
-        labels = cls(column, table.headings[column], written, encoded.indices.to_numpy()).renamed(
-            {}
-        )
+        codes = encoded.indices.to_numpy()
+        labels = cls(column, table.headings[column], written, codes).renamed({})
         is_named = np.array(list(map(bool, labels.names)), dtype=bool)[labels.codes]
         if is_named[:1].any() and is_named.mean() < merged_below:
             last_named = np.maximum.accumulate(np.where(is_named, np.arange(len(rows)), 0))

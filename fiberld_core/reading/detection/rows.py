@@ -73,18 +73,17 @@ def _confirmed(table: Table, taken: list[int], summary: Mask) -> Mask:
     cells = values[~summary]
     for row in np.flatnonzero(summary):
         numbers = values[row][np.isfinite(values[row])]
-        ratio = (
-            evidence.size(numbers) / evidence.size(cells[np.isfinite(cells)]) if len(numbers) else 0
-        )
+        ratio = np.median(numbers) / np.nanmedian(cells) if len(numbers) else 0
         is_alike = 1 / evidence.UNLIKE < ratio < evidence.UNLIKE and len(set(numbers)) > 2
         summary[row] = not is_alike or evidence.summarises(values[row], cells.T)
     return summary
 
 
-def row_reasons(
-    table: Table, taken: list[int], options: ReadOptions, are_cores: bool = False
-) -> Indices:
-    """Why each row is left out, if it is. `taken` are the columns of lengths or counts."""
+def row_reasons(table: Table, taken: list[int], options: ReadOptions, are_cores: bool) -> Indices:
+    """Why each row is left out, if it is. `taken` are the columns of lengths or counts.
+
+    With `are_cores`, each row is a core.
+    """
     grid, widths = table.grid, table.grid.widths[table.rows]
     reasons = np.zeros(len(widths), np.uint8)
     reasons[np.isin(table.rows, grid.irregular)] = Reason.IRREGULAR
@@ -101,9 +100,7 @@ def row_reasons(
 def set_apart(table: Table, taken: list[int], reasons: Indices) -> Mask:
     """The rows that follow a gap, or that differ from the row before in where they have labels."""
     apart = np.append(False, np.isin(reasons[:-1], [Reason.EMPTY, Reason.SUMMARY]))
-    numeric = [
-        i for i, glance in enumerate(table.glances) if glance.is_numeric and not glance.counts_rows
-    ]
+    numeric = [i for i, g in enumerate(table.glances) if g.is_numeric and not g.counts_rows]
     others = [i for i in range(min(len(table.names) + 1, 40)) if i not in taken + numeric]
     for index in others if len(apart) < _LONG_TABLE else others[:1]:
         blank = _is_blank(table, index)

@@ -12,34 +12,22 @@ from fiberld_core.reading.account import line_ranges
 from fiberld_core.reading.detection.across import classes_down
 from fiberld_core.reading.detection.blocks import stacked_tables
 from fiberld_core.reading.detection.class_layout import find_classes
-from fiberld_core.reading.detection.classes import plan_classes
+from fiberld_core.reading.detection.classes import ClassesDraft
 from fiberld_core.reading.detection.header import find_table
-from fiberld_core.reading.detection.lengths import plan_lengths
+from fiberld_core.reading.detection.lengths import LengthsDraft
 from fiberld_core.reading.evidence import ENOUGH, FEW, MOST
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.names import plain_name, quoted
 from fiberld_core.reading.options import ALL, ReadOptions
 from fiberld_core.reading.plan import Plan, TablePlan
-from fiberld_core.reading.questions import WiderQuestion
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
 
 
 def _plan_table(table: Table, options: ReadOptions, many: bool) -> TablePlan:
     if classes := find_classes(table, options, many):
-        return plan_classes(table, classes, options)
-    return plan_lengths(table, options, many)
-
-
-def tables_question(tables: list[Table]) -> Question:
-    """Offers each table of a sheet by the line of its header, and all of them."""
-    lines = sorted(
-        int(t.grid.lines[t.rows[0] - 1 if t.header is None else t.header]) for t in tables
-    )
-    doubt = (
-        "The sheet holds several tables that could be lengths. Choose the header of one, or all."
-    )
-    return WiderQuestion(doubt, "header_line", list(map(str, lines)), ("layout", "blocks"))
+        return ClassesDraft(table, classes, options).plan()
+    return LengthsDraft(table, options, many).plan()
 
 
 def _plan_sheet(grid: Grid, options: ReadOptions, many: bool) -> Plan:
@@ -52,21 +40,11 @@ def _plan_sheet(grid: Grid, options: ReadOptions, many: bool) -> Plan:
     first = _plan_table(main, options, many)
     plans, unread, is_wide = [], [], first.layout == "columns"
     for table in tables:
-        is_long = len(table.rows) >= ENOUGH
-        is_alike = table.headings == main.headings or (
-            is_long and (is_all or is_wide or table.title)
-        )
-        is_other = vocabulary.is_other_thing(table.title) and not (
-            is_all or (is_given and table is main)
-        )
-        if is_alike and not is_other:
+        is_alike = table.headings == main.headings
+        is_alike |= len(table.rows) >= ENOUGH and bool(is_all or is_wide or table.title)
+        is_wanted = is_all or (is_given and table is main)
+        if is_alike and (is_wanted or not vocabulary.is_other_thing(table.title)):
             plans.append(first if table is main else _plan_table(table, options, many or is_wide))
-        elif (
-            is_long
-            and not (is_alike or is_given)
-            and any(map(vocabulary.is_length, table.headings))
-        ):
-            raise tables_question(tables)
         else:
             unread.append(table)
     unread = [table for table in unread if plans or table is not main]
@@ -111,54 +89,29 @@ def _are_separate_cores(plans: list[Plan]) -> bool:
 def sheets_question(sheets: list[str], many: bool) -> Question:
     """Offers each sheet, and all of them where several cores are expected."""
     doubt = "Several sheets could hold the lengths. Choose one" + (", or all." if many else ".")
-    return Question(doubt, "sheet", [*sheets, *([ALL] if many else [])])
+    return Question(doubt, "sheet", [*sheets, ALL] if many else sheets)
 
 
-def _chosen_sheets(
-    tables: dict[str, Table], options: ReadOptions, many: bool
-) -> tuple[list[str], list[str]]:
-    """The sheets to read, and those that might hold cells, as they are no summary of the others."""
-    plans = {}
-    for sheet, table in tables.items() if len(tables) > 1 else ():
-        with suppress(DataError):
-            plans[sheet] = _plan_sheet(table.grid, options, many=True)
-    cores = {sheet: plan.lengths() for sheet, plan in plans.items()}
+def _chosen_sheets(tables: dict[str, Table], plans: dict[str, Plan], many: bool) -> list[str]:
+    """The sheets to read: one, or several that are alike; or none, if nothing tells.
 
-    def is_summary(sheet: str) -> bool:
-        is_unique = [table.headings for table in tables.values()].count(tables[sheet].headings) == 1
-        others = [lengths for other in cores if other != sheet for lengths in cores[other]]
-        return is_unique and _holds_means(tables[sheet], others)
-
-    possible = [sheet for sheet in tables if not is_summary(sheet)] or list(tables)
-    counts = {s: sum(len(g.numbers) for g in tables[s].glances if g.is_measure) for s in possible}
-    headed = [s for s in possible if any(map(vocabulary.is_length, tables[s].names))]
-    if options.sheet == ALL:
-        return [
-            sheet for sheet in possible if sheet in plans or sheet in headed
-        ] or possible, possible
+    `plans` are those of the sheets that can be read without a question.
+    """
+    counts = {s: sum(len(g.numbers) for g in t.glances if g.is_measure) for s, t in tables.items()}
+    headed = [sheet for sheet in tables if any(map(vocabulary.is_length, tables[sheet].names))]
     # Small sheets without lengths hold settings or the list of trees.
-    large = [s for s in possible if s in plans and (counts[s] >= 2 * ENOUGH or not headed)]
-    names = [
-        s for s in possible if s in headed or s in large or (not headed and counts[s] >= ENOUGH)
-    ] or possible
-    fibers = [sheet for sheet in names if not vocabulary.is_other_thing(sheet)] or names
-    if many and len(fibers) > 1:
-        # Sheets with the same headings will each ask the same question.
-        ask_alike = not plans and len({tuple(tables[sheet].headings) for sheet in fibers}) == 1
-        if ask_alike or (
-            set(fibers) <= set(plans) and _are_separate_cores([plans[s] for s in fibers])
-        ):
-            return fibers, possible
+    large = [s for s in tables if counts[s] >= (2 if headed else 1) * ENOUGH]
+    found = [s for s in tables if s in headed or (s in large and (s in plans or not headed))]
+    found = [s for s in found if not vocabulary.is_other_thing(s)] or found or [*plans]
+    # Sheets with the same headings will each ask the same question.
+    ask_alike = not plans and len({tuple(tables[sheet].headings) for sheet in found}) == 1
+    are_read = len(found) > 1 and set(found) <= set(plans)
+    if many and (ask_alike or (are_read and _are_separate_cores([plans[s] for s in found]))):
+        return found
     # A length in a heading counts only on the sheet with the most numbers: else it heads means.
-    fullest = [s for s in fibers if s in headed and counts[s] >= max(counts[o] for o in fibers)]
-    for found in (
-        fibers,
-        [*filter(vocabulary.is_length, fibers)],
-        fullest if len(headed) == 1 else [],
-    ):
-        if len(found) == 1:
-            return found, possible
-    raise sheets_question(list(tables), many)
+    fullest = headed if headed == [max(found, key=counts.__getitem__, default="")] else []
+    ties = (found, [*filter(vocabulary.is_length, found)], fullest)
+    return next((sheets for sheets in ties if len(sheets) == 1), [])
 
 
 def _plan_workbook(source: Source, options: ReadOptions, many: bool) -> Plan:
@@ -172,17 +125,31 @@ def _plan_workbook(source: Source, options: ReadOptions, many: bool) -> Plan:
             continue  # a sheet of notes or charts
     if not tables:
         raise DataError("No visible sheet of this workbook holds numbers. Check the file.")
-    chosen, possible = _chosen_sheets(tables, options, many)
-    plans = {sheet: _plan_sheet(tables[sheet].grid, options, many) for sheet in chosen}
+    plans = {}
+    for sheet, table in tables.items():
+        with suppress(DataError):
+            plans[sheet] = _plan_sheet(table.grid, options, many=True)
+    cores = {sheet: plan.lengths() for sheet, plan in plans.items()}
+    headings, possible = [table.headings for table in tables.values()], {}
+    for sheet, table in tables.items():
+        others = [lengths for other in cores if other != sheet for lengths in cores[other]]
+        if headings.count(table.headings) > 1 or not _holds_means(table, others):
+            possible[sheet] = table
+    if options.sheet == ALL or len(possible) == 1:
+        headed = [s for s in possible if any(map(vocabulary.is_length, tables[s].names))]
+        chosen = [sheet for sheet in possible if sheet in plans or sheet in headed] or [*possible]
+    else:
+        chosen = _chosen_sheets(possible, {s: plans[s] for s in possible if s in plans}, many)
+    if not chosen:
+        raise sheets_question(list(tables), many)
     rest = [sheet for sheet in tables if sheet not in chosen]
-    remarks = [remark for plan in plans.values() for remark in plan.remarks]
-    names = {sheet: plain_name(sheet) if len(chosen) > 1 else "" for sheet in chosen}
-    return Plan(
-        [replace(table, sheet=names[sheet]) for sheet in chosen for table in plans[sheet].tables],
-        (*remarks, *([f"Sheets that were not read: {quoted(rest)}."] if rest else [])),
-        [table for plan in plans.values() for table in plan.unread_tables],
-        [tables[sheet] for sheet in rest if sheet in possible],
-    )
+    read, unread, remarks = [], [], [f"Sheets that were not read: {quoted(rest)}."] if rest else []
+    for sheet in chosen:
+        plan = (many and plans.get(sheet)) or _plan_sheet(tables[sheet].grid, options, many)
+        read += [replace(t, sheet=plain_name(sheet) if chosen[1:] else "") for t in plan.tables]
+        unread += plan.unread_tables
+        remarks += plan.remarks
+    return Plan(read, tuple(remarks), unread, [tables[s] for s in rest if s in possible])
 
 
 def propose(source: Source, options: ReadOptions, many: bool) -> Plan:

@@ -8,10 +8,10 @@ import numpy as np
 
 from fiberld_core.arrays import Array, Indices, Mask
 
-_LONGEST_TAIL, _FEWEST_CELLS = 14, 5
+_LONGEST_TAIL, _FEWEST_CELLS = 14, 5  # rows of statistics, and the cells above them
 # A tail is a summary if cells would match the statistics by chance less often than this.
 _CHANCE = 1e-4
-_RARE = 1e-3
+_RARE = 1e-3  # how often a cell is set apart, or written unlike the others, by chance
 
 
 def _decimals(value: float) -> int:
@@ -33,11 +33,11 @@ def _tail(values: Array, apart: Mask, beside_summary: Mask) -> tuple[int, float]
     best, total = (0, 1.0), float(values.sum())
     last = values[-_LONGEST_TAIL:].tolist()
     written = max(map(_decimals, values[: min(20, len(values) // 2 + 1)].tolist()))
-    own = [_decimals(value) for value in last]
+    decimals = [_decimals(value) for value in last]
     for size in range(1, min(_LONGEST_TAIL, len(values) - _FEWEST_CELLS) + 1):
         tail, is_apart = last[-size:], bool(apart[-size])
         mean = (total - sum(tail)) / (len(values) - size)
-        room = [0.51 * 10.0 ** -max(places, min(written, 1)) for places in own[-size:]]
+        room = [0.51 * 10.0 ** -max(places, min(written, 1)) for places in decimals[-size:]]
         has_mean = any(abs(value - mean) <= near for value, near in zip(tail, room, strict=True))
         if not (has_mean or beside_summary[-size:].any()):
             continue
@@ -48,7 +48,7 @@ def _tail(values: Array, apart: Mask, beside_summary: Mask) -> tuple[int, float]
         if not all(matched) and not (is_apart and 2 * sum(matched) >= size > 2):
             continue
         some = cells[:500]
-        for value, near, places, matches in zip(tail, room, own[-size:], matched, strict=True):
+        for value, near, places, matches in zip(tail, room, decimals[-size:], matched, strict=True):
             # A cell could as well have matched any other statistic.
             targets = known[:1] if abs(value - mean) <= near else known
             like = ((np.abs(some[:, None] - targets) <= near).any(axis=1).sum() + 1) / len(some)

@@ -1,5 +1,6 @@
 """Family, site and the like: the columns that are constant within each core."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 
 import pyarrow as pa
@@ -8,6 +9,7 @@ import pyarrow.compute as pc
 from fiberld_core.arrays import Indices
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.names import plain_name
+from fiberld_core.reading.plan import Role
 from fiberld_core.reading.table import Table
 
 
@@ -24,31 +26,32 @@ def _is_merged(values: list[str], column: pa.Array) -> bool:
 
 
 def core_traits(
-    table: Table, taken: list[int], members: list[Indices], name_column: int = 0
+    table: Table, roles: Mapping[int, Role], ignored: list[int], cores: dict[str, Indices]
 ) -> tuple[list[dict[str, str]], list[str]]:
     """Each core's traits, and remarks on the columns that are filled down or not constant."""
+    names, members = [i for i, role in roles.items() if role is Role.NAME], list(cores.values())
+    # The parts of a combined name, such as the family, are traits too.
+    taken = ignored + [index for index in roles if len(names) < 2 or index not in names]
     found: list[dict[str, str]] = [{} for _ in members]
     remarks = []
     for index, heading in enumerate(table.headings):
         if index in taken or not heading or not members:
             continue
         column, is_trait = table.column(index), vocabulary.is_trait(heading)
-        changes = all(len(_texts(column.take(own[:50]))) > 1 for own in members[:5])
+        changes = all(len(_texts(column.take(rows[:50]))) > 1 for rows in members[:5])
         if not changes:
             texts = [_texts(column.take(rows)) for rows in members]
-            varying = sum(len(own) > 1 for own in texts)
+            varying = sum(len(seen) > 1 for seen in texts)
             changes = varying > 0
             if varying <= len(texts) // 2 and any(texts):
-                values = [next(iter(own)) if len(own) == 1 else "" for own in texts]
-                if (is_trait or index < name_column) and _is_merged(values, column):
+                values = [next(iter(seen)) if len(seen) == 1 else "" for seen in texts]
+                if (is_trait or index < max(names, default=0)) and _is_merged(values, column):
                     remarks.append(f"“{heading}” was filled down, as merged cells are.")
                     for place in range(1, len(values)):
                         values[place] = values[place] or values[place - 1]
                 for value, known in zip(values, found, strict=True):
                     known[table.names[index]] = value
         if changes and (is_trait or table.names[index] in found[0]):
-            remarks.append(
-                f"“{heading}” changes within a core, and is left empty there. Check that no two "
-                "cores share a name."
-            )
+            remark = f"“{heading}” changes within a core, and is left empty there."
+            remarks.append(f"{remark} Check that no two cores share a name.")
     return found, remarks

@@ -29,9 +29,8 @@ _QUANTITY = re.compile(r"\d[\s-]*[^\W\d]+|\S+\s*(/|\bper\b|\bpro\b)\s*\S+")
 def could_be_fibers(table: Table, index: int) -> bool:
     """Whether a column's values are of a fiber's size in the unit that it states, if any."""
     per_mm = UNITS_PER_MM.get(table.unit_of(index) or "")
-    return (
-        not per_mm or SHORTEST < np.quantile(table.glances[index].numbers, 0.95) / per_mm < LONGEST
-    )
+    long = np.quantile(table.glances[index].numbers, 0.95)
+    return not per_mm or SHORTEST < long / per_mm < LONGEST
 
 
 def is_usual_size(size: float) -> bool:
@@ -58,9 +57,7 @@ def beside(table: Table, column: int, rows: Mask, values: Array) -> str | None:
 
     Where that column mixes units of length, `values` are turned into mm.
     """
-    named = [
-        i for i, name in enumerate(table.headings) if vocabulary.words(name) in ("unit", "units")
-    ]
+    named = [i for i, name in enumerate(table.headings) if name.lower() in ("unit", "units")]
     index = next((i for i in named if i > column), column + 1)
     if index == len(table.names) or table.glances[index].is_numeric:
         return None
@@ -71,9 +68,7 @@ def beside(table: Table, column: int, rows: Mask, values: Array) -> str | None:
     for cell in cells:
         if not (per_mm := UNITS_PER_MM.get(vocabulary.unit_in(cell) or "")):
             mixed = " and ".join(sorted(units))
-            raise DataError(
-                f"“{table.names[index]}” mixes {mixed}. Convert the lengths to one unit."
-            )
+            raise DataError(f"“{table.names[index]}” mixes {mixed}. Convert all to one unit.")
         values[as_mask(pc.equal(table.column(index), cell))] /= per_mm
     return "mm"
 
@@ -101,9 +96,8 @@ def _mentioned(texts: Iterable[str]) -> set[str]:
     found = set()
     for clause in (clause for text in texts for clause in re.split(r"[;,.] ", text)):
         has_value = re.search(r"[:=]\s*[-+]?[\d.,]+\s*(:.*)?$", clause)
-        if "length" in vocabulary.words(clause) or not (
-            has_value or vocabulary.is_other_quantity(clause)
-        ):
+        is_about_other = has_value or vocabulary.is_other_quantity(clause)
+        if "length" in vocabulary.words(clause) or not is_about_other:
             found.add(vocabulary.unit_in(_QUANTITY.sub(" ", clause)))
     return set(filter(None, found))
 
@@ -113,7 +107,7 @@ def _ask_scale(doubt: str) -> Question:
 
 
 def settle(stated: str | None, values: Array, table: Table, options: ReadOptions) -> Unit:
-    """The unit: as chosen, else as `stated` or written nearby, else as the values' size suggests."""
+    """The unit: as chosen, else as `stated` or written nearby, else by the values' size."""
     if options.scale:
         return Unit(f"steps of {options.scale:g} µm", 1000 / options.scale, "as chosen")
     if options.unit == "mixed":
@@ -126,10 +120,8 @@ def settle(stated: str | None, values: Array, table: Table, options: ReadOptions
     how = "as the file says"
     if not stated:
         # A unit that the lengths cannot be in belongs to something else.
-        impossible = {
-            unit for unit, per_mm in UNITS_PER_MM.items() if not SHORTEST < long / per_mm < LONGEST
-        }
-        near = _mentioned(surroundings(table)) - impossible
+        near = _mentioned(surroundings(table))
+        near -= {u for u, per_mm in UNITS_PER_MM.items() if not SHORTEST < long / per_mm < LONGEST}
         near = near if long > _FEWEST_STEPS else near & set(UNITS_PER_MM)
         if len(near) > 1:
             doubt = f"The text around the table names both {' and '.join(sorted(near))}."
@@ -140,10 +132,8 @@ def settle(stated: str | None, values: Array, table: Table, options: ReadOptions
     if stated:
         raise _ask_scale(f"The lengths are in {stated}.")
     if usual > LONGEST and long < 1000 * SHORTEST:
-        raise _ask_scale(
-            "The lengths state no unit, and are too long for mm but too short for µm: they "
-            "may be pixels or eyepiece divisions."
-        )
+        doubt = "The lengths state no unit, and are too long for mm but too short for µm:"
+        raise _ask_scale(f"{doubt} they may be pixels or eyepiece divisions.")
     if usual > LONGEST:
         return Unit("µm", UNITS_PER_MM["µm"], BY_SIZE, "pixels or eyepiece divisions")
     return Unit("mm", 1.0, BY_SIZE, "cm" if long < _RARELY_MM else "")

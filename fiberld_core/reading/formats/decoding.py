@@ -39,8 +39,6 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
         # An accent can be stored in two ways, which must not make two names.
         text = unicodedata.normalize("NFC", text.rstrip("\x00\x1a").replace("\ufeff", ""))
         if _CONTROL.search(text[:100_000]) or "\x00" in text:
-            raise DataError(
-                "This is a binary or damaged file, not a table. Save the lengths as CSV or Excel."
-            )
+            raise DataError("This is a binary or damaged file. Save the lengths as CSV or Excel.")
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), name
     raise DataError(f"The file is damaged, or is not {name} text. Save it again as UTF-8.")

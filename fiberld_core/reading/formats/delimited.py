@@ -22,7 +22,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _TOKEN = re.compile(rf'"[^"]*"|{vocabulary.SPACED_DATE}(?!\S)|\S+')
 _TWO_WHOLE_PARTS = re.compile(r"[-+]?(\d{1,3}(\.\d{3})+|\d*)(,\d+([eE][-+]?\d+)?)?( ?[mµμu]m)?")
 _GROUPED = re.compile(r"\d{1,3}([ \u00a0\u202f]\d{3})?([.,]\d+)?|\d{1,3}(,\d{3})?\.\d+")
-_SAMPLE = 400
+_LINES_JUDGED = 400  # so many lines tell what separates the cells
 
 
 def _unwrapped(text: str) -> str:
@@ -38,30 +38,33 @@ def _refuse_large(text: str) -> None:
     if len(text) > 2 * limits.TABLE_CELLS:
         words, size = 0, 2**24
         for start in range(0, len(text), size):
-            inked = np.frombuffer(text[start : start + size + 1].encode(), np.uint8) > 32
+            inked = np.frombuffer(text[start : start + size + 1].encode(), np.uint8) > ord(" ")
             words += int(np.count_nonzero(inked[:-1] > inked[1:]))
         limits.refuse_over(words, limits.TABLE_CELLS, "cells")
 
 
 def _filled(lines: pa.Array) -> list[str]:
-    return lines.filter(pc.not_equal(pc.utf8_trim_whitespace(lines), ""))[:_SAMPLE].to_pylist()
+    return lines.filter(pc.not_equal(pc.utf8_trim_whitespace(lines), ""))[
+        :_LINES_JUDGED
+    ].to_pylist()
 
 
 def split_text(text: str, encoding: str) -> Grid:
+    """The cells of a text, whose separator is found from its first lines."""
     _refuse_large(text)
     text = _unwrapped(text)
     lines = pc.split_pattern(pa.array([text], TEXT), "\n").flatten()
     if pc.max(pc.binary_length(lines)).as_py() > 100 * limits.COLUMNS:
         limits.refuse_over(math.inf, limits.COLUMNS, "columns")
-    sample = _filled(lines.slice(0, 10 * _SAMPLE))
-    sample = sample if len(sample) == _SAMPLE else _filled(lines)
-    if not sample:
+    head = _filled(lines.slice(0, 10 * _LINES_JUDGED))
+    head = head if len(head) == _LINES_JUDGED else _filled(lines)
+    if not head:
         raise DataError("The file is empty. Choose one that holds lengths.")
-    delimiter = _find_delimiter(sample)
+    delimiter = _find_delimiter(head)
     separated = f", separated by {_NAMES[delimiter]}" if delimiter in _NAMES else ""
     description, numbers = f"{encoding} text{separated}", np.arange(1, len(lines) + 1)
     if delimiter == " ":
-        rows, irregular = _split_padded(lines, sample)
+        rows, irregular = _split_padded(lines, head)
         return Grid(rows, numbers, delimiter, description, irregular)
     limits.refuse_over(text.count(delimiter), limits.TABLE_CELLS, "cells")
     rows = pc.split_pattern(lines, delimiter)
@@ -92,13 +95,13 @@ def _split_quoted(text: str, delimiter: str) -> tuple[pa.Array, np.ndarray]:
             offsets.append(len(cells))
             numbers.append(reader.line_num + 1)
     except csv.Error:
-        raise DataError(
-            f"A quotation mark on line {numbers[-1]} is never closed. Remove or close it."
-        ) from None
+        cause = f"A quotation mark on line {numbers[-1]} is never closed."
+        raise DataError(f"{cause} Remove or close it.") from None
     return pa.ListArray.from_arrays(offsets, pa.array(cells, TEXT)), np.array(numbers[:-1])
 
 
 def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """Whether a quoted cell holds several lines of data, as after a stray quotation mark."""
     hidden = (line for cell in row for line in cell.split("\n")[1:])
     return sum(any(map(is_number, line.split(delimiter))) for line in hidden) > 1
 
@@ -108,14 +111,14 @@ def _most(flags: list[bool], share: float = 0.5) -> bool:
 
 
 def _counts_rows(firsts: list[str]) -> bool:
-    whole = [int(text) for text in firsts if text.isdecimal() and len(text) < 15]
+    whole = [int(text) for text in firsts if text.isdecimal() and is_number(text)]
     return len(whole) > 2 and _most([a < b for a, b in pairwise(whole)], 0.9)
 
 
-def _find_delimiter(sample: list[str]) -> str:
-    if declared := re.fullmatch(r'"?sep=(.)"?\s*', sample[0]):
+def _find_delimiter(head: list[str]) -> str:
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0]):
         return declared[1]
-    bare = [_QUOTED.sub("q", line).strip(" ") for line in sample]
+    bare = [_QUOTED.sub("q", line).strip(" ") for line in head]
     with_digits = [line for line in bare if re.search(r"\d", line)] or bare
     body = with_digits[len(with_digits) // 3 :]
     for delimiter in ";\t|":
@@ -132,7 +135,7 @@ def _find_delimiter(sample: list[str]) -> str:
     if _most([bool(_TWO_WHOLE_PARTS.fullmatch(line)) for line in body], 0.8):
         firsts = [line.split(",")[0] for line in body]
         all_pairs = _most(["," in line for line in body], 0.9)
-        two_names = len(names) == 2 and all(len(name.split()) < 4 for name in names)
+        two_names = len(names) == 2 and all(name.strip().count(" ") <= 2 for name in names)
         return "," if all_pairs and (two_names or _counts_rows(firsts)) else _ONE_COLUMN
     if _most([bool(_GROUPED.fullmatch(line)) for line in body], 0.9):
         firsts = [re.split("[ ,]", line)[0] for line in body]
@@ -154,13 +157,13 @@ def _commas_are_decimal(line: str) -> bool:
     return all(is_number(token) and "." not in token for token in line.split() if "," in token)
 
 
-def _split_padded(lines: pa.Array, sample: list[str]) -> tuple[pa.Array, np.ndarray]:
+def _split_padded(lines: pa.Array, head: list[str]) -> tuple[pa.Array, np.ndarray]:
     """Spaces mark no empty cell, so a row with too few values is cut by position."""
-    body = sample[len(sample) // 3 :]
+    body = head[len(head) // 3 :]
     width = Counter(len(_TOKEN.findall(line)) for line in body).most_common(1)[0][0]
-    numeric = [line for line in sample if all(map(is_number, line.split()))]
+    numeric = [line for line in head if all(map(is_number, line.split()))]
     width = max([width, *(len(line.split()) for line in numeric[:3])])
-    regular = [line for line in sample if len(line.split()) == width and _looks_like_data(line)]
+    regular = [line for line in head if len(line.split()) == width and _looks_like_data(line)]
     inked = np.zeros(max(map(len, regular), default=0) + 1, dtype=bool)
     for line in regular:
         inked[: len(line)] |= np.array([not character.isspace() for character in line])
@@ -181,6 +184,7 @@ def _split_padded(lines: pa.Array, sample: list[str]) -> tuple[pa.Array, np.ndar
 
 
 def _mend(line: str, width: int, runs: np.ndarray) -> list[str] | None:
+    """The cells of a padded line, placed by the `runs` of positions that hold values."""
     tokens = list(_TOKEN.finditer(line))
     words = [token[0] for token in tokens]
     if len(words) in (0, width):

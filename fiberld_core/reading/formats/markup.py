@@ -17,6 +17,8 @@ def is_markup(text: str) -> bool:
 
 
 class _Tables(HTMLParser):
+    """Collects the rows of all tables, and the titles between them."""
+
     def __init__(self) -> None:
         super().__init__()
         self.rows: list[list[str]] = []
@@ -25,7 +27,7 @@ class _Tables(HTMLParser):
         self._taken_until: dict[int, int] = {}  # columns that a cell above still spans
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        given = {key: int(own[:6]) for key, own in attrs if own and own.isdecimal()}
+        given = {key: int(text[:6]) for key, text in attrs if text and text.isdecimal()}
         if tag in _ROWS or (tag in _TITLES and self._inside is None):
             self.rows.append([] if tag in _ROWS else [""])
             self._inside, self._next = None if tag in _ROWS else tag, 0

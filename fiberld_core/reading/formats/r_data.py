@@ -68,7 +68,7 @@ def _as_text(numbers: Any) -> pa.Array:
 
 
 class RData:
-    """Each usable object is offered like a sheet. Others, such as functions, are passed over."""
+    """An R file. Each object with numbers is offered like a sheet, and others are passed over."""
 
     def __init__(self, content: bytes) -> None:
         import rdata  # slow to import, and seldom needed
@@ -84,7 +84,7 @@ class RData:
             )
             top = self._parsed.object
             objects = dict(_pairs(top)) if workspace else {"length": top}
-        self._objects = {name: own for name, own in objects.items() if self._has_numbers(own)}
+        self._objects = {name: node for name, node in objects.items() if self._has_numbers(node)}
         self.sheets, self.hidden = list(self._objects), list[str]()
         if not self.sheets:
             raise DataError("This R file holds no numeric vector or data frame. Save one of those.")
@@ -92,7 +92,7 @@ class RData:
     def _has_numbers(self, node: Any, depth: int = 0) -> bool:
         kind = node.info.type.name
         if kind == "VEC" and depth < 2:
-            return any(self._has_numbers(own, depth + 1) for own in node.value)
+            return any(self._has_numbers(item, depth + 1) for item in node.value)
         return kind in ("REAL", "INT") and "levels" not in dict(_pairs(node.attributes))
 
     def _words(self, node: Any) -> list[str]:
@@ -105,8 +105,10 @@ class RData:
         kind, about = node.info.type.name, dict(_pairs(node.attributes))
         if kind == "VEC" and depth < 2:
             names = self._words(about.get("names"))
-            for place, own in enumerate(node.value):
-                yield from self._columns(names[place] if names else f"V{place + 1}", own, depth + 1)
+            for place, item in enumerate(node.value):
+                yield from self._columns(
+                    names[place] if names else f"V{place + 1}", item, depth + 1
+                )
         elif kind == "STR":
             yield name, pa.array(self._words(node), TEXT)
         elif kind == "INT" and "levels" in about:
@@ -120,8 +122,8 @@ class RData:
                 limits.refuse_over(shape[1], limits.COLUMNS, "columns")
                 names = self._words(about["dimnames"].value[1]) if "dimnames" in about else []
                 for place in range(shape[1]):
-                    own = cells.slice(place * int(shape[0]), int(shape[0]))
-                    yield names[place] if names else f"V{place + 1}", own
+                    column = cells.slice(place * int(shape[0]), int(shape[0]))
+                    yield names[place] if names else f"V{place + 1}", column
 
     def grid(self, sheet: str) -> Grid:
         with damaged_as("an R data file"), warnings.catch_warnings(action="ignore"):
@@ -135,5 +137,5 @@ class RData:
             pa.concat_arrays([pa.array([name], TEXT), cells, pa.repeat(blank, count - len(cells))])
             for name, cells in found
         ]
-        # Line numbers are R's own row numbers.
+        # Line numbers are R's column row numbers.
         return Grid.from_columns(columns, np.arange(count + 1), f"R object “{sheet}”")

@@ -46,15 +46,13 @@ def check_xlsx_sheet(xml: bytes, shared_texts: bytes) -> None:
     for chunk in _chunks(xml):
         if found := _FILLED_CELL.findall(chunk):
             letters, numbers = map(set, zip(*found, strict=True))
-            rows, columns = (
-                max(rows, *map(int, numbers)),
-                max(columns, *map(_column_number, letters)),
-            )
+            rows = max(rows, *map(int, numbers))
+            columns = max(columns, *map(_column_number, letters))
         if _BARE_CELL.search(chunk):
             rows = max([rows, xml.count(b"row>"), *map(int, _ROW_NUMBER.findall(chunk))])
             columns = max(columns, *(len(_BARE_CELL.findall(row)) for row in chunk.split(b"row>")))
         refuse_rectangle(rows * columns)
-        uses = np.array([int(own[:9]) for own in _SHARED_USE.findall(chunk)], dtype=int)
+        uses = np.array([int(use[:9]) for use in _SHARED_USE.findall(chunk)], dtype=int)
         copied += int(sizes.take(uses, mode="clip").sum())
         limits.refuse_bytes_over(copied, limits.WORKBOOK_BYTES, unpacked=True)
 
@@ -68,7 +66,7 @@ def check_xlsb_sheet(records: bytes) -> None:
         while True:
             byte, place = records[place], place + 1
             value, shift = value | (byte & 127) << shift, shift + 7
-            if byte < 128:
+            if not byte & 128:
                 return value
 
     while place < len(records):
@@ -77,7 +75,7 @@ def check_xlsb_sheet(records: bytes) -> None:
         # Record 0 begins a row, and 2 to 11 are cells with a value.
         if kind == 0:
             row = index
-        elif 2 <= kind <= 11:
+        elif kind in range(2, 12):
             rows, columns = max(rows, row), max(columns, index)
         place += size
     refuse_rectangle(rows * columns)

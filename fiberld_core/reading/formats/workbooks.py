@@ -17,6 +17,7 @@ from fiberld_core.reading import limits
 from fiberld_core.reading.formats import sheet_limits
 from fiberld_core.reading.grid import Grid
 
+_EXACT = 1e15  # under this, a float holds a whole number exactly
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*hidden="(?:1|true)")[^>]*?\br="(\d+)"')
 _ODS_ERROR = re.compile(rb'<table:table-cell(?=[^>]*value-type="error")[^>]*>')
 _ODS_VALUE = re.compile(rb' (?:office|calcext):[\w-]+="[^"]*"')
@@ -43,7 +44,7 @@ def is_zipped_workbook(archive: zipfile.ZipFile) -> bool:
 
 def cell_text(value: object) -> str:
     if isinstance(value, float):
-        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)
+        return str(int(value)) if value.is_integer() and abs(value) < _EXACT else repr(value)
     return "" if value is None else str(value)
 
 
@@ -57,14 +58,14 @@ def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     paths = {}
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        target = next(targets[own] for key, own in sheet.items() if key.endswith("}id"))
+        target = next(targets[link] for key, link in sheet.items() if key.endswith("}id"))
         inside = target if target.startswith("xl/") else posixpath.join("xl", target)
         paths[sheet.get("name", "")] = posixpath.normpath(inside).lstrip("/")
     return paths
 
 
 class ZippedWorkbook:
-    """calamine reads an error cell as empty, so such cells are first turned into text."""
+    """An xlsx or ods workbook. calamine drops error cells, so they are first turned into text."""
 
     def __init__(self, content: bytes) -> None:
         self._content, self._paths, self._hidden_lines = content, {}, {}
@@ -72,8 +73,8 @@ class ZippedWorkbook:
             self._archive = archive = zipfile.ZipFile(io.BytesIO(content))
             if not is_zipped_workbook(archive):
                 raise DataError(
-                    "This is a zip file or a document, not a workbook. Fit a zip of cores as a "
-                    "trial, or open a saved analysis on the start page."
+                    "This is a zip file or a document, not a workbook. Drop a zip of cores or a "
+                    "saved study on the Start page, or give it to `fiberld batch`."
                 )
             limits.refuse_large_zip(archive, limits.WORKBOOK_BYTES)
             self._members = {name.lower(): name for name in archive.namelist()}
@@ -121,6 +122,8 @@ def _as_text(tag: re.Match[bytes]) -> bytes:
 
 
 class OldWorkbook:
+    """An xls workbook."""
+
     def __init__(self, content: bytes) -> None:
         with damaged_as("a workbook"):
             self._book = xlrd.open_workbook(
@@ -145,12 +148,12 @@ class OldWorkbook:
 
     def grid(self, sheet: str) -> Grid:
         with damaged_as("a workbook"):
-            own = self._book.sheet_by_name(sheet)
+            cells = self._book.sheet_by_name(sheet)
             rows = (
-                list(map(self._value, own.row_types(row), own.row_values(row)))
-                for row in range(own.nrows)
+                list(map(self._value, cells.row_types(row), cells.row_values(row)))
+                for row in range(cells.nrows)
             )
-            hidden = sorted(row + 1 for row, look in own.rowinfo_map.items() if look.hidden)
+            hidden = sorted(row + 1 for row, look in cells.rowinfo_map.items() if look.hidden)
             grid = _grid(rows, sheet, hidden)
             self._book.unload_sheet(sheet)
             return grid
