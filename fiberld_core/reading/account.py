@@ -91,9 +91,6 @@ def line_ranges(lines: Indices) -> str:
 
 def account_of(reasons: Indices, lines: Indices, counted: str, remarks: tuple[str, ...]) -> Account:
     counts = np.bincount(reasons, minlength=len(Reason))
-    left_out = tuple(
-        LeftOut(text, int(counts[reason]), line_ranges(lines[reasons == reason]))
-        for reason, text in _WORDING.items()
-        if counts[reason]
-    )
+    found = [(text, reasons == reason) for reason, text in _WORDING.items() if counts[reason]]
+    left_out = tuple(LeftOut(text, int(at.sum()), line_ranges(lines[at])) for text, at in found)
     return Account(len(reasons), int(counts[Reason.USED]), counted, left_out, remarks)

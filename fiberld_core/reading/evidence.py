@@ -23,6 +23,7 @@ _GROUP_CHANCE, _GROUP_SCATTER = 1e-3, 0.05
 _LEAST_EVEN_CV, _LONG_LIST = 0.33, 500
 # Evenly spread values pass this distance from a flat distribution, times √n, once in 100.
 _KOLMOGOROV = 1.63
+_YEARS = 1950, 2050  # rising whole numbers between these are more likely years than µm
 
 
 def size(values: Array) -> float:
@@ -107,10 +108,9 @@ def are_positions(lists: Sequence[Array]) -> bool:
 def summarises(values: Array, cells: Array) -> bool:
     """Whether each value is the mean, median, least or greatest of its row of `cells`."""
     rows = np.isfinite(values) & np.isfinite(cells).any(axis=1)
-    return rows.sum() > 2 and any(
-        np.isclose(statistic(cells[rows], axis=1), values[rows], 0.004, 0.006).mean() > MOST
-        for statistic in (np.nanmean, np.nanmedian, np.nanmin, np.nanmax)
-    )
+    statistics = (np.nanmean, np.nanmedian, np.nanmin, np.nanmax) if rows.sum() > 2 else ()
+    found = (statistic(cells[rows], axis=1) for statistic in statistics)
+    return any(np.isclose(column, values[rows], 0.004, 0.006).mean() > MOST for column in found)
 
 
 def chance_of_data(row: Array, below: Array) -> float:
@@ -132,4 +132,5 @@ def chance_of_data(row: Array, below: Array) -> float:
     if len(spreads) > 1 and min(spreads) > 0 and not np.nansum(row % 1):
         closeness = min((np.nanmax(row) - np.nanmin(row) + 1) / min(spreads), 1)
         chance *= min(len(spreads) * closeness ** (len(spreads) - 1), 1)
+        chance *= 0.02 if (np.diff(row, prepend=_YEARS[0], append=_YEARS[1]) > 0).all() else 1
     return chance

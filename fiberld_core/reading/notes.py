@@ -11,8 +11,7 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "projected_length": (
         "caution",
-        "“{column}” is the straight distance between a cell's ends, which is too short for a "
-        "curled fiber: by 16 % in one analyser's export.",
+        "“{column}” is the straight distance between a cell's ends, too short for a curled fiber.",
         "Use the contour length.",
     ),
     "row_per_tree": (
@@ -20,11 +19,7 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "Each row has another “{column}”, so these may be the means of trees and not cells.",
         "Use the lengths of single cells.",
     ),
-    "weighted_classes": (
-        "info",
-        "The classes are length-weighted, and were turned back into numbers of cells{rough}.",
-        "",
-    ),
+    "weighted_classes": ("info", "Length-weighted classes were turned into counts{rough}.", ""),
     "unlike_parts": (
         "caution",
         "“{long}” is {ratio:.1f} times as long as “{short}”, yet both were fitted as one core.",

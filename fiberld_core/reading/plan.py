@@ -77,10 +77,6 @@ class Plan:
 
     def lengths(self) -> list[Array]:
         """Each core's lengths in mm. Length classes give none."""
-        return [
-            plan.numbers.ravel()[part.places][plan.reasons.ravel()[part.places] == Reason.USED]
-            / plan.unit.per_mm
-            for plan in self.tables
-            if plan.layout != "classes"
-            for part in plan.parts
-        ]
+        parts = [(t, part.places) for t in self.tables if t.layout != "classes" for part in t.parts]
+        values = [(t.numbers.flat[at] / t.unit.per_mm, t.reasons.flat[at]) for t, at in parts]
+        return [lengths[reasons == Reason.USED] for lengths, reasons in values]

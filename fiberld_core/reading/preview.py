@@ -31,9 +31,8 @@ def preview(source: Source, options: ReadOptions, reading: Reading | None) -> Pr
     """Without a reading, it shows the chosen sheet, or else the first that holds a table."""
     table, html = reading.plan.tables[0].table if reading else None, ""
     if reading and table:
-        html = sheet_html(
-            table.grid, [p for p in reading.plan.tables if p.table.grid is table.grid]
-        )
+        plans = [plan for plan in reading.plan.tables if plan.table.grid is table.grid]
+        html = sheet_html(table.grid, plans)
     for sheet in source.visible or [""] if options.sheet in (None, ALL) else [options.sheet]:
         with suppress(FiberLDError):
             if table is None:
@@ -51,8 +50,7 @@ def preview(source: Source, options: ReadOptions, reading: Reading | None) -> Pr
 
 def _raw_mean(core: Core) -> float:
     with suppress(FiberLDError):
-        if core.count:
-            return raw_figures(core.readable_lengths()).mean
+        return raw_figures(core.readable_lengths()).mean if core.count else np.nan
     return np.nan
 
 
@@ -78,8 +76,5 @@ def outcome(source: Source, options: ReadOptions) -> str:
 def cores_table(cores: Sequence[Core]) -> pd.DataFrame:
     """A row for each core: its name, its first traits, its cells and their raw mean."""
     traits = list(dict.fromkeys(name for core in cores for name in core.traits))[:4]
-    rows = [
-        [core.name, *(core.traits.get(name, "") for name in traits), core.count, _raw_mean(core)]
-        for core in cores
-    ]
+    rows = [[c.name, *(c.traits.get(t, "") for t in traits), c.count, _raw_mean(c)] for c in cores]
     return pd.DataFrame(rows, columns=["Core", *traits, "Cells", "Raw mean (mm)"])

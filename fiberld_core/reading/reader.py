@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fiberld_core.errors import Question
-from fiberld_core.reading import evidence, limits
+from fiberld_core.reading import limits
 from fiberld_core.reading.account import Reason, line_ranges
 from fiberld_core.reading.cores import Core
+from fiberld_core.reading.evidence import FEW, UNLIKE, size
 from fiberld_core.reading.names import plain_name, quoted
 from fiberld_core.reading.notes import note
 from fiberld_core.reading.options import ReadOptions
@@ -123,10 +124,8 @@ def _pooled(whole: Core, cores: list[Core], first: TablePlan) -> Core:
     remark += f", named by {quoted(names)}." if names else "."
     whole = replace(whole, remarks=(*whole.remarks, remark), traits={}, pooled=len(cores) - empty)
     # A few very unlike parts are more likely kinds of cells than cores.
-    sizes = sorted(
-        (evidence.size(v), name) for name, v in lengths.items() if len(v) >= evidence.FEW
-    )
-    if 1 < len(sizes) <= evidence.FEW and sizes[-1][0] > evidence.UNLIKE * sizes[0][0] > 0:
+    sizes = sorted((size(values), name) for name, values in lengths.items() if len(values) >= FEW)
+    if 1 < len(sizes) <= FEW and sizes[-1][0] > UNLIKE * sizes[0][0] > 0:
         (low, short), (high, long) = sizes[0], sizes[-1]
         unlike = note("unlike_parts", long=long, short=short, ratio=high / low)
         return replace(whole, doubts=(*whole.doubts, unlike))

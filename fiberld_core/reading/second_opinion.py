@@ -6,7 +6,7 @@ asked. No check doubts what the user has chosen.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -25,7 +25,7 @@ from fiberld_core.reading.names import look_alikes, quoted
 from fiberld_core.reading.numbers import is_number, rough_value
 from fiberld_core.reading.options import ALL, NONE, ReadOptions
 from fiberld_core.reading.plan import Plan, Role, TablePlan
-from fiberld_core.reading.questions import WiderQuestion
+from fiberld_core.reading.questions import FileQuestion
 from fiberld_core.reading.source import Source
 from fiberld_core.reading.table import Table
 
@@ -57,18 +57,15 @@ class Doubt:
     """The question to ask; and a rival plan's option and choice, with the remark if it is taken."""
 
     question: Question
-    rival: tuple[str, Any] | None = None
+    rival: tuple = ()
     remark: str = ""
 
 
-def _doubt(
-    cause: str, option: str, choices: Sequence[object], is_clear: object = False, other: Any = None
-) -> Doubt:
+def _doubt(cause: str, option: str, choices: list, is_clear: Any = False, other: Any = ()) -> Doubt:
     """If the case `is_clear`, the first choice is the rival. `other` answers by another option."""
     ask, taken = _WORDING[option]
-    asked = f"{cause}. {ask}", option, list(map(str, choices))
-    question = WiderQuestion(*asked, other) if other else Question(*asked)
-    return Doubt(question, (option, choices[0]) if is_clear else None, f"{cause}, so {taken}.")
+    question = FileQuestion(f"{cause}. {ask}", option, list(map(str, choices)), other)
+    return Doubt(question, (option, choices[0]) if is_clear else (), f"{cause}, so {taken}.")
 
 
 class _Review:
@@ -102,25 +99,24 @@ class _Review:
         # One number alone must lie far off: any length can be whole by chance.
         limit = _SUSPICIOUS if len(columns) > 1 else _SUSPICIOUS / 10
         is_open = (len(table.names) == 1 and not table.unit_of(0)) or table.header is None
-        is_whole = all(cell.isdecimal() for cell in first if is_number(cell))
+        is_whole = 0 in self.rows and all(cell.isdecimal() for cell in filter(is_number, first))
         if is_open and is_whole and header.chance_of_row(first, below, columns) < limit:
             cause = f"Line {line} is unlike the lengths under it, and may hold names"
-            is_used = self.plan.reasons[0, 0] == Reason.USED
-            yield from [_doubt(cause, "header_line", [line, line - 1])] if is_used else []
+            yield _doubt(cause, "header_line", [line, line - 1])
 
     def missing_code(self) -> Iterator[Doubt]:
         """One value may be far too common; but not the least, where instruments pile lengths up."""
         distinct, counts = np.unique(self.values.round(6), return_counts=True)
-        if len(distinct) < ENOUGH:
-            return
-        step, runner_up = np.diff(distinct).min(), np.sort(counts)[-2]
-        for value, count in zip(distinct[counts > 1], counts[counts > 1], strict=True):
+        step, runner_up = np.diff(distinct).min(initial=np.inf), np.sort(counts)[-2:][0]
+        repeats = (counts > 1) & (len(distinct) >= ENOUGH)
+        for value, count in zip(distinct[repeats], counts[repeats], strict=True):
             is_nines = re.fullmatch(r"9+\.?9+", code := f"{value:.10g}")
-            if is_nines or (value > distinct[0] and count >= 4 * runner_up):
+            if is_nines or count >= 3 * runner_up:
                 reach = max(value / 10, 1.5 * step)
                 near = counts[abs(distinct - value) <= reach].sum() - count
                 chance = pdtrc(count - 1, (near + 1) * step / (2 * reach))
-                if chance < (_NINES_CHANCE if is_nines else _CODE_CHANCE):
+                is_piled_up = value == distinct[0] and near > 0
+                if chance < (_NINES_CHANCE if is_nines else _CODE_CHANCE) and not is_piled_up:
                     cause = f"{code} stands far more often than any length near it"
                     yield _doubt(cause, "missing", [code, NONE], is_nines)
 
@@ -137,9 +133,8 @@ class _Review:
             cause = f"The lengths fall into two sizes, around {low:.4g} and {high:.4g}"
             bound = float(f"{np.sqrt(small[-1] * large[0]):.1g}")
             choices = [f"{self.table.names[self.plan.columns[0]]}>{bound:g}", ALL]
-            is_chosen = self.options.unit or self.options.scale
-            are_units = 1000 / UNLIKE < high / low < 1000 * UNLIKE and not is_chosen
-            rival = ("unit", "mixed") if are_units else None
+            are_units = 1000 / UNLIKE < high / low < 1000 * UNLIKE and not self.options.scale
+            rival = ("unit", "mixed") if are_units and not self.options.unit else ()
             yield replace(_doubt(cause, "keep", choices, other=rival), rival=rival)
 
     def columns_used(self) -> Iterator[Doubt]:
@@ -166,13 +161,13 @@ class _Review:
         doubt = "goes with clearly different lengths"
         for labels in naming.label_columns(table, [*roles, *self.ignored], rows):
             glance, name = table.glances[labels.column], table.names[labels.column]
-            is_known = glance.counts_rows or labels.are_fines_or_units
-            if is_known or not groups_differ(self.values, labels.codes[places], self.cores):
+            is_flag = not glance.is_numeric or len(table.rows) <= _MOST_MEASURED_BY_HAND
+            is_flag &= not options.keep and labels.distinct <= naming.MOST_KINDS
+            may_split = (labels.comes_in_runs or is_flag) and not labels.are_fines_or_units
+            if not (may_split and groups_differ(self.values, labels.codes[places], self.cores)):
                 continue
             if not labels.comes_in_runs:
-                is_flag = not glance.is_numeric or len(table.rows) <= _MOST_MEASURED_BY_HAND
-                if is_flag and not options.keep and labels.distinct <= naming.MOST_KINDS:
-                    yield Doubt(naming.kinds_question(table, labels, f"and {doubt}"))
+                yield Doubt(naming.kinds_question(table, labels, f"and {doubt}"))
             elif names and self.many and not options.group:
                 yield Doubt(naming.group_question(table, names, labels.column, doubt))
             elif not (names or options.keep or options.layout == "single"):

@@ -48,7 +48,9 @@ class Glance:
 
     @cached_property
     def size(self) -> float:
-        return size(self.numbers)
+        """How large the numbers are, apart from the usual codes for no measurement."""
+        is_code = np.isin(self.numbers, (99, 999, 9999))
+        return size(self.numbers if is_code.all() else self.numbers[~is_code])
 
     @cached_property
     def counts_rows(self) -> bool:

@@ -56,12 +56,8 @@ is_other_measure = _says(
     r"|\b(area|dbh|lumen|remarks?|comments?|notes?)\b"
 )
 # These head other numbers, but can also be part of a core's name.
-may_be_other_measure = _says(
-    r"height|\b(mean|min|max|sd|median|time|date|age|ring|year|slice|ch)\b"
-)
-is_other_cell = _says(
-    r"vessel|gefa(ss|ß)|vaisseau|parench|shive|putkilo|\b(vasos?|karl|rays?|vl)\b"
-)
+_may_be_other = _says(r"height|\b(mean|min|max|sd|median|time|date|age|ring|year|slice|ch)\b")
+is_other_cell = _says(r"vessel|gefa[sß]|vaisseau|parench|shive|putkilo|\b(vasos?|karl|rays?|vl)\b")
 is_fiber = _says(r"fib(er|re|ra)|faser|tra(ch|k|qu)eid|kuitu|волок")
 is_fines = _says(r"\b(fines?|finos?)\b|feinst|finmat|hieno")
 is_projected = _says(r"proj[ei]|end to end|\b(lp|chord)\b")
@@ -86,7 +82,7 @@ _is_filler = _says(r"^(cells?|contour|true|total|of|in|the|arc|cent(er|re)|line|
 
 
 def is_other_quantity(name: str) -> bool:
-    return is_other_measure(name) or may_be_other_measure(name)
+    return is_other_measure(name) or _may_be_other(name)
 
 
 def is_other_thing(name: str) -> bool:

@@ -12,6 +12,7 @@ from fiberld_core.errors import FiberLDError, Question, typed_number
 from fiberld_core.reading.cores import Core
 from fiberld_core.reading.options import ALL, NONE, POOLED, ReadOptions
 from fiberld_core.reading.preview import Preview, cores_table, outcome, preview
+from fiberld_core.reading.questions import FileQuestion
 from fiberld_core.reading.reader import Reading
 from fiberld_core.reading.source import Source
 from pages.shared import display
@@ -51,7 +52,7 @@ LAYOUTS = {
     "long": "One column of lengths, and one that names the core",
     "columns": "One column per core",
     "rows": "One row per core",
-    "blocks": "A row of text begins each core",
+    "blocks": "Each block of rows is a core",
     "classes": "Length classes with counts",
 }
 # The choices that are our words, and not the user's.
@@ -137,6 +138,8 @@ def _listed(
 def _answer_label(option: str, choice: str) -> str:
     if option == "header_line":
         return f"Line {choice} is the header" if int(choice) else "There is no header"
+    if option == "keep" and choice.endswith("="):
+        return f"Only where {display.literal(choice[:-1])} is empty"
     if choice in _WORDING.get(option, {}):
         return _WORDING[option][choice]
     name = display.literal(choice)
@@ -158,12 +161,14 @@ def ask(source: Source, options: ReadOptions, question: Question, key: str) -> R
     ours = [choice for choice in question.choices if choice in _WORDING.get(option, {})]
     theirs = [choice for choice in question.choices if choice not in ours]
     room = _MOST_BUTTONS - len(ours)
+    answers = [(option, choice) for choice in [*theirs[:room], *ours]]
+    answers += [question.other] if isinstance(question, FileQuestion) and question.other else []
     answered = None
     with st.grid(3, min_column_width=200):
-        for place, choice in enumerate([*theirs[:room], *ours]):
-            answer = options.with_choice(option, choice)
+        for place, choice in enumerate(answers):
+            answer = options.with_choice(*choice)
             with st.container(gap="xsmall"):
-                if st.button(_answer_label(option, choice), key=f"{key}-{place}", width="stretch"):
+                if st.button(_answer_label(*choice), key=f"{key}-{place}", width="stretch"):
                     answered = answer
                 display.aside(outcome(source, answer))
     if theirs[room:]:

@@ -132,6 +132,8 @@ def verdict(sheet, form=";"):
         cores = reading(content, many=True).cores
     except DataError as error:
         return "asked" if isinstance(error, Question) else "refused"
+    if any(core.problem for core in cores):
+        return "refused"
     found = sorted(sorted(core.values[core.reasons == 0].round(6)) for core in cores)
     expected = sorted(sorted(np.round(lengths, 6)) for lengths in sheet.cores)
     return "right" if found == expected else "misread"

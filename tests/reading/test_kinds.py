@@ -16,9 +16,11 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.one_core.snippet import file_snippet
 from fiberld_core.reading.options import ReadOptions
+from fiberld_core.saving.archive import reopen, save
+from fiberld_core.study.record import Study
+from fiberld_core.trial.outcomes import Trial
 from tests.reading.files import left_out, reading, sample, workbook
 from tests.reading.sheets import as_text
-from tests.saving.round_trip import reopened
 from tests.stand import SOFTWOOD
 from tests.woods import codes
 
@@ -210,7 +212,11 @@ def test_cells_in_mixed_units():
 )
 def test_doubts_of_the_reading_stand_beside_the_answer_and_are_saved(heading, factor, code):
     core = reading(as_text([[heading], *([x * factor] for x in A)]), skip_lines="3-4").whole
-    saved = reopened(analyse(core, Settings("microscopy")))
+    saved = reopen(
+        save(
+            Study.of_trial(Trial(Settings("microscopy"), (analyse(core, Settings("microscopy")),)))
+        )
+    ).outcomes()[0]
     assert (saved.fit.n, saved.core.options) == (28, {"skip_lines": (3, 4)})
     assert code in codes(saved.fit) & codes(analyse(saved.core, Settings("microscopy")).fit)
     assert "skip_lines=(3, 4)" in file_snippet("a", ReadOptions(**core.options), None, Settings())

@@ -61,9 +61,8 @@ def _titles_above(table: Table, header: int) -> list[int]:
         if len(titles) == len(models) or not row:
             break
         follows_gap = not grid.widths[place - 1] and grid.widths[place + 1] and not titles
-        if not (
-            is_words_only(row) or follows_gap or any(_look_alike(row, m) for m in models if row[0])
-        ):
+        is_like = row[0] and any(_look_alike(row, model) for model in models)
+        if not (is_words_only(row) or follows_gap or is_like):
             break
         titles.insert(0, place)
     return titles
@@ -88,11 +87,10 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
         if at < first_data or place == table.rows[-1] or not (titled or any(map(_is_words, row))):
             continue
         after_gap, words = not grid.widths[place - 1], sum(map(_is_words, values))
-        is_header = not any(map(is_number, row)) and (
-            any(vocabulary.is_length(cell) and len(cell) > 2 for cell in values)
-            or (words > 1 and (after_gap or _look_alike(row, header)))
-        )
-        if row == header or (is_header and any(map(is_number, grid.row(place + 1)))):
+        is_header = any(vocabulary.is_length(cell) and len(cell) > 2 for cell in values)
+        is_header |= words > 1 and (after_gap or _look_alike(row, header))
+        is_header &= not any(map(is_number, row)) and any(map(is_number, grid.row(place + 1)))
+        if row == header or is_header:
             starts.append(_Start(_titles_above(table, place), place))
         elif is_data[at + 1 : at + FEW + 2].sum() >= FEW and grid.row(place + 1) != header:
             like_first = titled and list(map(bool, row)) == list(map(bool, grid.row(first)))

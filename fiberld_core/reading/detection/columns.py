@@ -19,6 +19,7 @@ from fiberld_core.reading.detection import units, wide
 from fiberld_core.reading.evidence import FEW, MOST
 from fiberld_core.reading.names import plain_name
 from fiberld_core.reading.options import ALL, POOLED, ReadOptions
+from fiberld_core.reading.questions import FileQuestion
 from fiberld_core.reading.table import NO_NUMBERS, Table
 
 # How the numbered columns of a core's cells begin, as in M1, M2, M3.
@@ -69,7 +70,9 @@ def column_question(table: Table, doubt: str, likeliest: list[int]) -> Question:
     repeated = [table.headings[i] for i in offered if table.headings.count(table.headings[i]) > 1]
     names = [*dict.fromkeys(filter(None, repeated)), *(table.names[index] for index in offered)]
     choices = [*names, ALL, POOLED] if together else names
-    return Question(f"{doubt} Choose the column of lengths.", "column", choices)
+    # What was taken for the first lengths may be the columns' names.
+    other = ("header_line", str(table.lines[0])) if table.header is None else ()
+    return FileQuestion(f"{doubt} Choose the column of lengths.", "column", choices, other)
 
 
 class _Columns:
@@ -228,7 +231,8 @@ class _Columns:
         repeats = len(steps) == 1 and steps.pop() * len(cores) == len(self.measures)
         are_lengths = self._headed(vocabulary.is_length, cores) == cores
         fills = repeats or are_lengths or len(cores) >= MOST * len(self.measures)
-        return fills and not evidence.are_twins(self.table.matrix(cores))
+        are_positions = evidence.are_positions([self.table.glances[i].numbers for i in cores])
+        return fills and not are_positions and not evidence.are_twins(self.table.matrix(cores))
 
 
 def find_layout(table: Table, options: ReadOptions, many: bool) -> Layout:

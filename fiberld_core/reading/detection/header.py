@@ -80,11 +80,9 @@ class _Head:
         like_data = len(row) < width or any(map(is_number, cells))
         like_data |= any(a == b != "" for a, b in zip(row, self.rows[at + 1], strict=False))
         has_digits = any(re.search(r"\d", cell) for cell in cells)
-        return any(
-            like_data or (has_digits and any(map(vocabulary.is_length, above)))
-            for above in self.rows[max(at - 5, 0) : at]
-            if len(above) >= width and 2 * self._words(above) > len(self.numeric)
-        )
+        above = [other for other in self.rows[max(at - 5, 0) : at] if len(other) >= width]
+        headers = [other for other in above if 2 * self._words(other) > len(self.numeric)]
+        return any(like_data or (has_digits and any(map(vocabulary.is_length, h))) for h in headers)
 
     def is_numbered_header(self, at: int) -> bool:
         """Whether a row's numbers name the columns, as 1, 2, 3 or the numbers of trees do."""
@@ -109,12 +107,9 @@ class _Head:
         for at in range(first, min(first + 40, len(self.rows) - 1)):
             row = self.rows[at]
             cells = _cells(row, self.numeric)
-            is_header = any(map(vocabulary.is_length, cells)) or (
-                at == first + 1
-                and all(map(is_text, cells))
-                and (len(cells) > 1 or len(self.rows[first]) > len(row))
-                and not any(map(vocabulary.is_error_value, cells))
-            )
+            are_names = all(is_text(cell) and not vocabulary.is_error_value(cell) for cell in cells)
+            are_names &= at == first + 1 and (len(cells) > 1 or len(self.rows[first]) > len(row))
+            is_header = are_names or any(map(vocabulary.is_length, cells))
             if is_header and not any(map(is_number, row)):
                 return first if row in self.rows[:first] else self._next_data(at, first)
             if at > first and self.is_data(row) and not any(map(is_text, row)):

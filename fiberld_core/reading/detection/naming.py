@@ -13,7 +13,7 @@ from fiberld_core.reading import vocabulary
 from fiberld_core.reading.evidence import ENOUGH, FEW, MOST, SIMILAR
 from fiberld_core.reading.names import look_alikes, plain_name, quoted
 from fiberld_core.reading.options import ALL, ReadOptions
-from fiberld_core.reading.questions import WiderQuestion
+from fiberld_core.reading.questions import FileQuestion
 from fiberld_core.reading.table import Table
 
 UNNAMED = "(no name)"
@@ -39,7 +39,8 @@ class Labels:
         codes = encoded.indices.to_numpy()
         labels = cls(column, table.headings[column], written, codes).renamed({})
         is_named = np.array(list(map(bool, labels.names)), dtype=bool)[labels.codes]
-        if is_named[:1].any() and is_named.mean() < merged_below:
+        is_mark = len(labels.names) == 2 < is_named.sum()  # one sign, such as x, on some rows
+        if is_named[:1].any() and is_named.mean() < merged_below and not is_mark:
             last_named = np.maximum.accumulate(np.where(is_named, np.arange(len(rows)), 0))
             return replace(labels, codes=labels.codes[last_named])
         return labels
@@ -104,7 +105,7 @@ def label_columns(table: Table, taken: list[int], rows: Indices) -> list[Labels]
         is_possible = not glance.is_numeric or glance.is_label or repeats
         if index not in taken and glance.filled and is_possible and len(rows):
             found.append(Labels.of(table, index, rows))
-    return [labels for labels in found if 1 < labels.distinct <= len(rows) / _FEWEST_ROWS]
+    return [labels for labels in found if 1 < len(labels.names) <= 1 + len(rows) / _FEWEST_ROWS]
 
 
 def kinds_question(table: Table, labels: Labels, doubt: str) -> Question:
@@ -113,7 +114,7 @@ def kinds_question(table: Table, labels: Labels, doubt: str) -> Question:
     message = f"“{column}” marks rows as {quoted([*filter(None, names)])}, {doubt}. "
     message += "Choose the rows that hold the fibers' lengths, or make a core of each."
     choices = [*(f"{column}={name}" for name in names), ALL]
-    return WiderQuestion(message, "keep", choices, ("group", column))
+    return FileQuestion(message, "keep", choices, ("group", column))
 
 
 def group_question(table: Table, names: list[int], other: int, doubt: str) -> Question:
@@ -140,6 +141,9 @@ def _unsorted_names(table: Table, labels: list[Labels], may_ask: bool) -> list[L
         # Cores are of about one size; marks such as yes and no are few, and rarely so.
         sizes = np.bincount(column.codes)
         if len(sizes) == 2 or (len(sizes) < FEW and sizes.min() < 0.7 * sizes.max()):
+            # Names stand before the lengths. A mark after them is left to the second opinion.
+            if any(glance.is_measure for glance in table.glances[: column.column]):
+                return []
             raise kinds_question(table, column, "in no order")
     return found
 
@@ -147,7 +151,7 @@ def _unsorted_names(table: Table, labels: list[Labels], may_ask: bool) -> list[L
 def name_columns(table: Table, labels: list[Labels], many: bool, may_ask: bool) -> list[Labels]:
     """The columns whose combination names a core: above all, those that come in runs."""
     has_named_cores = any(column.rank is not None for column in labels)
-    labels = [column for column in labels if not _is_part_of_core(column, has_named_cores)]
+    labels = [c for c in labels if c.distinct > 1 and not _is_part_of_core(c, has_named_cores)]
     known = [c for c in labels if c.rank is not None or vocabulary.is_trait(c.heading)]
     runs = [column for column in labels if column.comes_in_runs]
     # Numbers in no order may only count each core's cells, so they come last.
@@ -196,7 +200,8 @@ def _wanted_kinds(table: Table, labels: Labels, values: Array) -> list[str] | No
     if labels.are_fines_or_units or table.glances[labels.column].is_numeric:
         return [*rest, ""] if rest != names else None
     lengths = [*filter(vocabulary.is_length, rest)]
-    wanted = lengths or [*filter(vocabulary.is_fiber, rest)] or (rest if len(rest) == 1 else [])
+    wanted = lengths or [*filter(vocabulary.is_fiber, rest)]
+    wanted = wanted or (rest if len(rest) == 1 < len(names) else [])
     lists = [values[(labels.codes == code) & (values > 0)] for code in range(len(labels.names))]
     medians = [np.median(kind) for kind in lists if len(kind)] or [1]
     ratio, is_mixed = max(medians) / min(medians), not labels.comes_in_runs

@@ -115,6 +115,8 @@ def _chosen_sheets(tables: dict[str, Table], plans: dict[str, Plan], many: bool)
 
 
 def _plan_workbook(source: Source, options: ReadOptions, many: bool) -> Plan:
+    if len(source.visible) == 1:
+        return _plan_sheet(source.grid(), options, many)
     tables = {}
     for sheet in source.visible:
         try:
@@ -159,10 +161,7 @@ def propose(source: Source, options: ReadOptions, many: bool) -> Plan:
         return _plan_sheet(source.grid(None, options.encoding), options, many)
     if wanted is not None and (wanted != ALL or ALL in source.sheets):
         return _plan_sheet(source.grid(source.sheet_called(wanted)), options, many)
-    if len(source.visible) == 1:
-        plan = _plan_sheet(source.grid(), options, many)
-    else:
-        plan = _plan_workbook(source, options, many)
+    plan = _plan_workbook(source, options, many)
     if hidden := [sheet for sheet in source.hidden if sheet not in source.visible]:
         return replace(plan, remarks=(*plan.remarks, f"Hidden sheets, not read: {quoted(hidden)}."))
     return plan

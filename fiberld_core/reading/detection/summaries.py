@@ -32,7 +32,7 @@ def _tail(values: Array, apart: Mask, beside_summary: Mask) -> tuple[int, float]
     """The length of the likeliest summary at the end, and how often chance would fake it."""
     best, total = (0, 1.0), float(values.sum())
     last = values[-_LONGEST_TAIL:].tolist()
-    written = max(map(_decimals, values[: min(20, len(values) // 2 + 1)].tolist()))
+    written = max(map(_decimals, values[: min(20, len(values) // 2 + 1)].tolist()), default=0)
     decimals = [_decimals(value) for value in last]
     for size in range(1, min(_LONGEST_TAIL, len(values) - _FEWEST_CELLS) + 1):
         tail, is_apart = last[-size:], bool(apart[-size])
@@ -67,12 +67,8 @@ def closing_summaries(
     `apart` marks the rows of the table that a gap or a label sets off, and `beside` those next
     to a known summary. Columns whose summaries begin in the same row confirm each other.
     """
-    tails = [
-        _tail(values, apart[rows[-_LONGEST_TAIL:]], beside[rows[-_LONGEST_TAIL:]])
-        if len(rows) > _FEWEST_CELLS
-        else (0, 1.0)
-        for values, rows in columns
-    ]
+    ends = [(values, rows[-_LONGEST_TAIL:]) for values, rows in columns]
+    tails = [_tail(values, apart[rows], beside[rows]) for values, rows in ends]
     together = defaultdict(list)
     for (size, chance), (_, rows) in zip(tails, columns, strict=True):
         if size:

@@ -28,9 +28,9 @@ _QUANTITY = re.compile(r"\d[\s-]*[^\W\d]+|\S+\s*(/|\bper\b|\bpro\b)\s*\S+")
 
 def could_be_fibers(table: Table, index: int) -> bool:
     """Whether a column's values are of a fiber's size in the unit that it states, if any."""
-    per_mm = UNITS_PER_MM.get(table.unit_of(index) or "")
-    long = np.quantile(table.glances[index].numbers, 0.95)
-    return not per_mm or SHORTEST < long / per_mm < LONGEST
+    per_mm, glance = UNITS_PER_MM.get(table.unit_of(index) or ""), table.glances[index]
+    is_long = not per_mm or np.quantile(glance.numbers, 0.95) > SHORTEST * per_mm
+    return bool(is_long and glance.size < LONGEST * (per_mm or np.inf))
 
 
 def is_usual_size(size: float) -> bool:

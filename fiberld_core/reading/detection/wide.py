@@ -44,10 +44,8 @@ def direction(table: Table, columns: list[int]) -> str | None:
     # Rows of SDs or of family numbers would pass for very different cores.
     ratios = np.nanmedian(values, axis=1) / (np.nanmedian(values) or 1)
     values = values[(ratios > 1 / UNLIKE) & (ratios < UNLIKE)]
-    by_row, by_column = (
-        evidence.columns_differ(matrix) and not evidence.is_sorted(matrix.T)
-        for matrix in (values.T, values)
-    )
+    by_row = evidence.columns_differ(values.T) and not evidence.is_sorted(values)
+    by_column = evidence.columns_differ(values) and not evidence.is_sorted(values.T)
     if by_row != by_column:
         return "rows" if by_row else "columns"
     filled = np.isfinite(values).astype(int)

@@ -7,17 +7,15 @@ import unicodedata
 from fiberld_core.errors import DataError, SettingsError
 
 _MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
+    "UTF-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "UTF-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def _likely_encodings(content: bytes) -> list[str]:
-    for mark, name in _MARKS.items():
-        if content.startswith(mark):
+    for name, marks in _MARKS.items():
+        if content.startswith(marks):
             return [name]
     head = content[:2000]
     for name, high_bytes in (("UTF-16-LE", head[1::2]), ("UTF-16-BE", head[::2])):

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -24,7 +25,6 @@ _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _WORKSPACE = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
-_OBJECT = (b"X\n\x00\x00\x00", b"A\n2\n", b"A\n3\n")
 
 
 def decompressed(content: bytes) -> bytes:
@@ -38,9 +38,7 @@ def decompressed(content: bytes) -> bytes:
 
 
 def is_r_data(content: bytes) -> bool:
-    return content.startswith((*_WORKSPACE, *_OBJECT[:1])) or (
-        content.startswith(_OBJECT[1:]) and content[4:10].isdigit()
-    )
+    return content.startswith(_WORKSPACE) or bool(re.match(rb"X\n\0\0\0|A\n[23]\n\d{6}", content))
 
 
 def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
@@ -74,10 +72,8 @@ class RData:
         import rdata  # slow to import, and seldom needed
 
         workspace, self._convert = content.startswith(_WORKSPACE), rdata.conversion.convert
-        compact = {
-            name: _checked(expand) if name.startswith(b"compact") else expand
-            for name, expand in rdata.parser.DEFAULT_ALTREP_MAP.items()
-        }
+        compact = dict(rdata.parser.DEFAULT_ALTREP_MAP)
+        compact |= {name: _checked(compact[name]) for name in compact if name[:7] == b"compact"}
         with damaged_as("an R data file"), warnings.catch_warnings(action="ignore"):
             self._parsed = rdata.parser.parse_data(
                 content, extension=".rda" if workspace else ".rds", altrep_constructor_dict=compact
@@ -106,9 +102,8 @@ class RData:
         if kind == "VEC" and depth < 2:
             names = self._words(about.get("names"))
             for place, item in enumerate(node.value):
-                yield from self._columns(
-                    names[place] if names else f"V{place + 1}", item, depth + 1
-                )
+                heading = names[place] if names else f"V{place + 1}"
+                yield from self._columns(heading, item, depth + 1)
         elif kind == "STR":
             yield name, pa.array(self._words(node), TEXT)
         elif kind == "INT" and "levels" in about:
@@ -133,9 +128,7 @@ class RData:
         count = max(len(cells) for _, cells in found)
         limits.refuse_over(count * len(found), limits.SHEET_CELLS, "values in one object")
         blank = pa.scalar("", TEXT)
-        columns = [
-            pa.concat_arrays([pa.array([name], TEXT), cells, pa.repeat(blank, count - len(cells))])
-            for name, cells in found
-        ]
+        parts = [[pa.array([n], TEXT), v, pa.repeat(blank, count - len(v))] for n, v in found]
+        columns = list(map(pa.concat_arrays, parts))
         # Line numbers are R's column row numbers.
         return Grid.from_columns(columns, np.arange(count + 1), f"R object “{sheet}”")

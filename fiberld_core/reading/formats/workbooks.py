@@ -149,10 +149,8 @@ class OldWorkbook:
     def grid(self, sheet: str) -> Grid:
         with damaged_as("a workbook"):
             cells = self._book.sheet_by_name(sheet)
-            rows = (
-                list(map(self._value, cells.row_types(row), cells.row_values(row)))
-                for row in range(cells.nrows)
-            )
+            typed = ((cells.row_types(row), cells.row_values(row)) for row in range(cells.nrows))
+            rows = (list(map(self._value, kinds, values)) for kinds, values in typed)
             hidden = sorted(row + 1 for row, look in cells.rowinfo_map.items() if look.hidden)
             grid = _grid(rows, sheet, hidden)
             self._book.unload_sheet(sheet)
