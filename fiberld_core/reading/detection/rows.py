@@ -69,7 +69,7 @@ def _confirmed(table: Table, taken: list[int], summary: Mask) -> Mask:
     """Where each row is a core, a label alone must not make a summary of one."""
     values = table.matrix(taken)
     if len(values) != len(summary) or summary.sum() > 2 or not np.isfinite(values[~summary]).any():
-        return summary
+        return summary & ~summary.all()
     cells = values[~summary]
     for row in np.flatnonzero(summary):
         numbers = values[row][np.isfinite(values[row])]
