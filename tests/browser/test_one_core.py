@@ -99,7 +99,7 @@ def test_the_laboratories_files(visit, shared):
         user.sees(figure)
     user.click("Start a new study")
     user.upload(shared("lab_files/Dalbergia_woodanatomy.xlsx"))
-    user.click("FL")
+    user.select("Or another", "FL")
     user.sees("93 cores, 2,418 cells, read as µm")
     user.click("How the files are read")
     user.click("Pool its 93 cores into one")
