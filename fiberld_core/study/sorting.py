@@ -78,14 +78,14 @@ def read_inputs(inputs: Sequence[Input], cores: Sequence[Core], n_jobs: int = 1)
 
 
 def _is_document(file: File) -> bool:
-    """A README, a report or the like. A damaged core has numbers, or no sentences."""
+    """A README or the like. A damaged core has numbers, or no sentences."""
     path, content = PurePosixPath(file.name.lower()), file.content()
     if path.suffix in _DOCUMENT_SUFFIXES or re.search(r"read.?me|licen[sc]e", path.stem):
         return True
     text = content[:_FIRST_BYTES].decode(errors="replace")
     words, numbers = re.findall(r"[^\W\d]{2,}[ .]", text), re.findall(r"\d+", text)
     is_prose = "\0" not in text and len(words) >= max(_FEWEST_WORDS, 2 * len(numbers))
-    return is_prose or is_own_output(content)
+    return is_prose
 
 
 def _likely_use(item: Input, file: File, cores: Sequence[Core], is_new: bool) -> Use:
@@ -93,6 +93,12 @@ def _likely_use(item: Input, file: File, cores: Sequence[Core], is_new: bool) ->
     rows = max((len(core.values) for core in item.cores), default=0)
     may_list_trees = len(cores) > 1 and rows <= _MOST_ROWS_A_CORE * len(cores) + _MOST_TITLE_ROWS
     with suppress(DataError):  # its row in the list says what is wrong
+        # An earlier report or list of ours names the cores too, but is no sheet of trees.
+        if is_new and is_own_output(file.content()):
+            is_table = (
+                not file.content().startswith(b"<") and table_kind(_source(file)) == "results"
+            )
+            return Use.RESULTS if is_table else Use.NOTHING
         if may_list_trees or is_new:
             source = _source(file)
             if may_list_trees and sheet_for(source, cores):

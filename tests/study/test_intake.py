@@ -8,8 +8,10 @@ from dataclasses import replace
 import pytest
 
 import fiberld_core as fl
+from fiberld_core.estimation.settings import Settings
 from fiberld_core.reading import limits
 from fiberld_core.reading.options import ReadOptions
+from fiberld_core.saving import exports
 from fiberld_core.saving.archive import reopen, save
 from fiberld_core.study import intake
 from fiberld_core.study.columns import Role
@@ -196,3 +198,12 @@ def test_a_question_holds_up_its_file_alone_until_it_is_answered():
     assert "Not read until you answer: b.csv." in overview(study).details
     study = intake.corrected(study, {asking: replace(asking, options=ReadOptions(column="Length"))})
     assert [core.count for core in study.cores] == [120, 99]
+
+
+def test_an_earlier_report_among_the_files_is_not_taken_for_a_tree_sheet():
+    files = core_files(range(1, 5))
+    fitted = replace(taken(files), settings=Settings(model="lognorm")).fit(1)
+    outputs = {"report.html": exports.report(fitted), "results.csv": exports.csv(fitted)}
+    study = taken(files | outputs)
+    assert (len(study.cores), study.tree_sheet) == (4, None)
+    assert (uses(study)["report.html"], uses(study)["results.csv"]) == (Use.NOTHING, Use.RESULTS)
