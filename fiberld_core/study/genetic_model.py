@@ -41,9 +41,13 @@ def _tree_columns(study: Study, groups: list[str]) -> tuple[str, ...]:
     """The tree's column, after those of `groups` within which it is numbered afresh."""
     table = study.table()
     named = list(study.named(Role.TREE))
-    if not named or table[named[0]].isna().all():
+    if not named or (names_in(table[named[0]]) == "").all():
         return ("sample",) if "sample" in table else ()
-    for group in dict.fromkeys(groups):
+    treatments, rings = study.named(Role.TREATMENT), study.named(Role.RING)
+    for group in dict.fromkeys([*groups, *treatments]):
+        # One tree's rings may come from before and after a treatment.
+        if group in treatments and rings and not table.duplicated([*named, *rings]).any():
+            continue
         cells = pd.DataFrame({name: names_in(table[name]) for name in (*named, group)})
         if cells[cells[group] != ""].drop_duplicates().duplicated(named).any():
             named.insert(-1, group)

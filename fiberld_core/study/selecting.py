@@ -47,7 +47,8 @@ def _table(study: Study, model: GeneticModel) -> pd.DataFrame:
     if study.cores and study.tree_sheet:
         uncored = _uncored_trees(study, study.tree_sheet)
         is_stray = table["sample"].isin(study.described.cores_without_tree)
-        is_stray &= table.filter([getattr(model, kin) for kin in KIN]).isna().all(axis=1)
+        for column in filter(None, (getattr(model, kin) for kin in KIN)):
+            is_stray &= names_in(table[column]) == ""
         table = table[~is_stray]
         if model.tree[-1] in uncored and len(named := uncored.dropna(subset=model.tree[-1])):
             table = pd.concat([table, named.dropna(axis=1, how="all")])

@@ -50,6 +50,15 @@ def test_trees_numbered_within_families_are_told_apart():
     assert (model.site, model.block) == ("Standort", "Block")
 
 
+def test_trees_numbered_within_treatments_are_told_apart_but_their_rings_are_not():
+    trees = TABLE.rename(columns={"sample": "tree"})
+    twice = pd.concat([trees.assign(treatment="thinned"), trees.assign(treatment="control")])
+    assert genetic_model(as_study(twice)).tree == ("treatment", "tree")
+    assert genetic_model(as_study(twice.assign(ring=np.repeat([20, 10], len(trees))))).tree == (
+        "tree",
+    )
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_any_model_survives_the_roles_and_the_saved_file(seed):
     rng = np.random.default_rng(seed)
