@@ -19,7 +19,7 @@ def _list_chapters(selection: Selection) -> tuple[list[Chapter], list[Chapter]]:
         about.append("The whole list is in the appendix.")
         appendix.append(Chapter("The whole list", table=chosen))
     if selection.others:
-        effects = tables.effects_table(selection)
+        effects = tables.shown_effects(selection)
         appendix.append(
             Chapter("What the list does to each trait", [wording.OTHER_TRAITS], table=effects)
         )

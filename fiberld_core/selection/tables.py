@@ -93,6 +93,14 @@ def effects_table(selection: Selection) -> pd.DataFrame:
     return table.astype({"Change (%)": float})
 
 
+def shown_effects(selection: Selection) -> pd.DataFrame:
+    """`effects_table` for reading, with no more digits than the figures deserve."""
+    table = effects_table(selection)
+    for column, digits in (("Change (%)", "{:+.1f}"), ("Heritability", "{:.2f}")):
+        table[column] = table[column].map(digits.format, na_action="ignore").fillna("")
+    return table
+
+
 def variation_table(values: BreedingValues) -> pd.DataFrame:
     parts = [
         (*wording.source(name, values), variance.estimate, variance.se)

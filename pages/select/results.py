@@ -124,7 +124,7 @@ def decision_sheet(study: Study, selection: Selection) -> None:
         display.chart(figures.trade_off_figure(selection), "trade-off")
     with traits:
         st.subheader("What the list does to each trait", anchor=False, help=wording.OTHER_TRAITS)
-        display.table(tables.effects_table(selection))
+        display.table(tables.shown_effects(selection))
         display.aside(*wording.unfitted_texts(selection), wording.advice(selection))
 
 

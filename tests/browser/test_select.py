@@ -61,7 +61,7 @@ def test_a_column_is_adopted_a_trait_held_and_the_script_agrees(visit, tmp_path,
     breeder.click("Show as Python")
     script = breeder.page.get_by_test_id("stCode").filter(has_text="breeding_values")
     (tmp_path / "again.py").write_text(script.locator("code").text_content(), "utf-8")
-    breeder.download("results.csv", tmp_path)
+    breeder.download("results.csv for Select", tmp_path)
     monkeypatch.chdir(tmp_path)
     assert list(runpy.run_path("again.py")["selected"]["tree"]) == list(chosen["Tree"])
 
