@@ -5,20 +5,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from fiberld_core.cli.inputs import one_file
+from fiberld_core.cli.named_study import named_study
 from fiberld_core.cli.outputs import write_outputs
-from fiberld_core.cli.targets import check_outputs
 from fiberld_core.comparison import tables, wording
 from fiberld_core.comparison.choices import NO_COLUMN
 from fiberld_core.comparison.layout import Layout
 from fiberld_core.comparison.result import Comparison
 from fiberld_core.errors import SettingsError
 from fiberld_core.mixed_model.cells import check_columns
-from fiberld_core.reading.limits import ARCHIVE_BYTES
 from fiberld_core.reading.names import quoted
-from fiberld_core.reading.source import file_bytes
 from fiberld_core.results.wording import VERDICTS
-from fiberld_core.saving.selection_input import study_in
 from fiberld_core.study.columns import Role, describing_columns
 from fiberld_core.study.comparing import comparison_of, layout_of
 from fiberld_core.study.comparison_layout import factor_columns
@@ -105,11 +101,7 @@ def _print_comparison(comparison: Comparison) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    file = one_file(arguments.file)
-    check_outputs(arguments, [file])
-    study = study_in(file.name, file_bytes(file, ARCHIVE_BYTES), arguments.sheet)
-    for remark in study.results.remarks if study.results and not study.cores else ():
-        print(remark)
+    study = named_study(arguments)
     study = _as_given(study, _given(arguments, study.table()))
     layout = layout_of(study)
     uses = tables.layout_table(layout).itertuples(index=False)

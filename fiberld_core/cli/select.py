@@ -6,15 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from fiberld_core.cli.inputs import one_file
+from fiberld_core.cli.named_study import named_study
 from fiberld_core.cli.outputs import write_outputs
-from fiberld_core.cli.targets import check_outputs
 from fiberld_core.errors import SettingsError
 from fiberld_core.mixed_model.cells import check_columns
-from fiberld_core.reading.limits import ARCHIVE_BYTES
-from fiberld_core.reading.source import file_bytes
 from fiberld_core.results.wording import VERDICTS
-from fiberld_core.saving.selection_input import study_in
 from fiberld_core.selection import tables, wording
 from fiberld_core.selection.choice import Selection
 from fiberld_core.selection.genetics.omissions import Omission
@@ -123,11 +119,7 @@ def _print_selection(selection: Selection) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    file = one_file(arguments.file)
-    check_outputs(arguments, [file])
-    study = study_in(file.name, file_bytes(file, ARCHIVE_BYTES), arguments.sheet)
-    for remark in study.results.remarks if study.results and not study.cores else ():
-        print(remark)
+    study = named_study(arguments)
     study = with_genetic_model(study, _model(arguments, study))
     limits = {"top": arguments.top, "per_family": arguments.per_family, "hold": arguments.hold}
     study = choosing(study, **{name: value for name, value in limits.items() if value is not None})

@@ -28,7 +28,8 @@ _CURVE_POINTS = 60
 
 
 def _is_series(records: Records, layout: Layout, trees: Indices) -> bool:
-    if not layout.curve_ring:
+    """Whether several trees were each followed from pith to bark."""
+    if not layout.curve_ring or not trees.any():
         return False
     rings = records.numbers[layout.curve_ring].to_numpy()
     positions = pd.Series(RingSpline.of(rings).position(rings))

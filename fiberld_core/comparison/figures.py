@@ -56,7 +56,7 @@ def means_figure(comparison: Comparison, grouping: str, height: int = 400) -> go
     means = comparison.means[comparison.means["factor"] == grouping]
     is_ranked = len(means) > _MOST_IN_GIVEN_ORDER and grouping in comparison.layout.by
     # Numbered groups, such as rings or doses, always stay in their order.
-    is_ranked = is_ranked and pd.to_numeric(means["level"], errors="coerce").isna().any()
+    is_ranked = is_ranked and bool(pd.to_numeric(means["level"], errors="coerce").isna().any())
     if is_ranked:
         means = means.sort_values("estimate", ascending=False)
     levels = list(means["level"])
@@ -69,7 +69,7 @@ def means_figure(comparison: Comparison, grouping: str, height: int = 400) -> go
         "thickness": 2.5 if is_named else 0.7,
         "width": 8 if len(levels) <= _MOST_IN_GIVEN_ORDER else 0,
     }
-    traces = [
+    traces: list[dict[str, Any]] = [
         _points(places, trees["value"], trees["label"], GREY, len(trees))
         | {"name": "A tree", "showlegend": True},
         {

@@ -49,7 +49,7 @@ class FixedDesign:
         self.places: dict[str, slice] = {}  # the columns of each term
         self._cholesky: Array = np.array([[np.sqrt(rows)]])  # of matrix' matrix
 
-    def _along_matrix(self, columns: sparse.sparray) -> Array:
+    def _along_matrix(self, columns: sparse.csc_array | sparse.csr_array) -> Array:
         """The coordinates of `columns` in an orthonormal basis of the design matrix."""
         products = (columns.T @ sparse.csc_array(self.matrix)).toarray().T
         return linalg.solve_triangular(self._cholesky, products, lower=True)
@@ -179,7 +179,8 @@ def _add_factors(design: FixedDesign, factors: tuple[Factor, ...]) -> list[Note]
 
 def _add_curve(design: FixedDesign, name: str, rings: Array) -> RingCurve | None:
     """The most flexible curve that can be told from the factors; none for a single ring."""
-    most_knots = len(RingSpline.of(rings).knots)
+    # A curve through every one of a few cores would leave nothing to judge it by.
+    most_knots = min(len(RingSpline.of(rings).knots), max(len(rings) - 2, 2))
     for knots in range(most_knots, 1, -1):
         curve = RingCurve(name, rings, RingSpline.of(rings, knots))
         if design.add(name, curve.columns(rings)):

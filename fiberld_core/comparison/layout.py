@@ -1,5 +1,6 @@
 """Which columns of a table say what is compared, and how the experiment was laid out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 from fiberld_core.errors import SettingsError
@@ -52,7 +53,7 @@ class Layout:
 
     def _check_each_column_has_one_use(self) -> None:
         """A column that is compared may also be the site, the block, a plot, the tree or ring."""
-        uses = {
+        uses: dict[str, Sequence[str | None]] = {
             "the trait": [self.trait],
             "the standard error": [self.se],
             "compared": self.by,

@@ -91,8 +91,26 @@ def no_variance(plural: str) -> Note:
     return Note(
         "no_variance",
         "info",
-        f"The {plural} of a group differ no more than the trees in them explain. So the test draws "
-        "on the trees too, and can have more degrees of freedom (df) than it has replicates.",
+        f"The {plural} of a group differ no more than is expected from how much trees differ. So "
+        "the test draws on the trees too, and its degrees of freedom (df) can be many.",
+    )
+
+
+def one_tree() -> Note:
+    return Note(
+        "one_tree",
+        "info",
+        "All cores are from one tree. The intervals hold for that tree, and not for others.",
+    )
+
+
+def borrowed_shape() -> Note:
+    return Note(
+        "borrowed_shape",
+        "caution",
+        "The cores were fitted together, which pulls this statistic of each toward the others'. "
+        "So differences in it are understated.",
+        "Fit each core alone: switch off “Fit the cores together” on the Ranking page.",
     )
 
 

@@ -36,7 +36,8 @@ def _ring_picture(comparison: Comparison) -> Chapter:
 def comparison_part(comparison: Comparison, other: OtherTrait | None = None) -> Part:
     """The picture and the differences; the means, tests and variances go to the appendix."""
     by, groupings = comparison.layout.by, tables.groupings(comparison)
-    chapters, appendix = [], []
+    chapters: list[Chapter] = []
+    appendix: list[Chapter] = []
     if by or comparison.curve is None:
         chapters.append(_means_picture(comparison, comparison.model.interaction or groupings[0]))
     if by:

@@ -1,5 +1,7 @@
 """The tables of a comparison: rounded ones to read, and whole ones to hand on."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from fiberld_core.comparison import wording
@@ -23,7 +25,7 @@ def _estimates(rows: pd.DataFrame, trait: Trait, heading: str) -> dict[str, obje
 
 def layout_table(layout: Layout) -> pd.DataFrame:
     """Each column that is used, and what for."""
-    uses = {
+    uses: dict[str, Sequence[str | None]] = {
         "Trait": [layout.trait],
         "Standard error": [layout.se],
         "Compared by": layout.by,

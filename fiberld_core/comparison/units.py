@@ -110,7 +110,8 @@ def _inferred_plots(records: Records, layout: Layout, column: str, outer: Unit) 
 
     The trees of one treatment in one block stand together, and share more than the treatment.
     """
-    varying = [f for f in layout.by if not is_nested(outer.codes, _grouped_by(records, [f]))]
+    applied = [factor for factor in layout.by if factor not in layout.places]
+    varying = [f for f in applied if not is_nested(outer.codes, _grouped_by(records, [f]))]
     plots = []
     if treatments := [factor for factor in varying if factor != layout.ring]:
         source = crossed(column, *treatments)
@@ -210,11 +211,12 @@ def _replicates(factor: Factor, units: list[Unit]) -> Replicates:
 def units_of(records: Records, layout: Layout, terms: FixedTerms, trees: Indices) -> Units:
     """Raises a DataError that says why, if a factor has no replicates."""
     cores = Unit(CORE, CORE, np.arange(len(trees)))
-    # Where trees themselves are compared, their cores are the replicates.
+    # Where trees themselves are compared, or there is only one, the cores are the replicates.
     compares_trees = bool(set(layout.tree[-1:]) & set(layout.by)) and terms.design.absorbs(trees)
-    tree = cores if compares_trees else Unit(TREE, TREE, trees)
+    is_one_tree = not trees.any()
+    tree = cores if compares_trees or is_one_tree else Unit(TREE, TREE, trees)
     random: list[Unit] = []
-    remarks: list[Note] = []
+    remarks = [notes.one_tree()] if is_one_tree else []
     for unit in _candidates(records, layout, terms):
         if terms.design.absorbs(unit.codes):
             if not (compares_trees and unit.inferred_from):
@@ -225,8 +227,8 @@ def units_of(records: Records, layout: Layout, terms: FixedTerms, trees: Indices
         if terms.factors:
             _refuse_without_replicates(tree, terms.factors[0], terms)
         raise DataError(
-            f"There are too few trees ({tree.count}) to tell how much trees differ by chance. "
-            "Add the cores of more trees."
+            f"There are too few {tree.plural} ({tree.count}) to tell how much they differ by "
+            f"chance. Add more {tree.plural}."
         )
     replicates = [_replicates(factor, [*random, tree]) for factor in terms.factors]
     return Units(random, tree, replicates, remarks)

@@ -18,7 +18,7 @@ _FEW_PAIRS = 3  # those of a control and two treatments, which that sentence cov
 # Levels that read as an adjective to their factor, as in "heavy thinning".
 _INTENSITIES = ("light", "heavy", "moderate", "low", "medium", "high", "wide", "narrow", "strong")
 _LABELS = STATISTICS | {f"raw_{name}": words for name, words in RAW_FIGURES.items()}
-_FIBER_LENGTHS = ("fiber_mean", "fiber_median", "fiber_length_weighted_mean")
+FIBER_LENGTHS = ("fiber_mean", "fiber_median", "fiber_length_weighted_mean")
 
 DIFFERENCE_TERMS = (
     "A difference is shown where its interval leaves out 0. The intervals are widened for the "
@@ -125,7 +125,7 @@ def _effects(trait: Trait, pairs: pd.DataFrame) -> str:
     clauses, changes = [], []
     for _, pair in pairs.iterrows():
         is_less = pair["estimate"] > 0
-        if trait.column in _FIBER_LENGTHS:
+        if trait.column in FIBER_LENGTHS:
             change = "shortens the fibers" if is_less else "lengthens the fibers"
         else:
             change = f"{'lowers' if is_less else 'raises'} {trait.in_sentence}"
@@ -138,7 +138,7 @@ def _effects(trait: Trait, pairs: pd.DataFrame) -> str:
 def _gap(trait: Trait, pair: pd.Series) -> str:
     sides = ("first", "second") if pair["estimate"] > 0 else ("second", "first")
     high, low = (_group(pair["factor"], pair[side]) for side in sides)
-    if trait.column in _FIBER_LENGTHS:
+    if trait.column in FIBER_LENGTHS:
         return f"Fibers are longer in {high} than in {low}, by {_size(trait, pair)}."
     subject = _capitalized(trait.in_sentence)
     return f"{subject} is higher in {high} than in {low}, by {_size(trait, pair)}."
@@ -200,7 +200,7 @@ def answers(comparison: Comparison) -> list[str]:
     if comparison.curve is not None:
         return [curve_answer(comparison)]
     mean = trait.with_interval(*comparison.means.iloc[0][["estimate", "lower", "upper"]])
-    return [f"Over all trees, {trait.in_sentence} is {mean}."]
+    return [f"On average, {trait.in_sentence} is {mean}."]
 
 
 def answer(comparison: Comparison) -> str:

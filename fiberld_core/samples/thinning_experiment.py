@@ -37,7 +37,8 @@ def thinning_experiment() -> Study:
     """The cores, not yet fitted, and the sheet of their trees."""
     rng = np.random.default_rng(_SEED)
     of_blocks = rng.normal(0, _BLOCK_SD, BLOCKS)
-    cores, trees, truth = [], [], {}
+    cores, truth = [], {}
+    trees: list[tuple[str, int, int, str, float, int]] = []
     for plot, (block, thinning) in enumerate(product(range(BLOCKS), LENGTH_EFFECTS), 1):
         of_plot = of_blocks[block] + rng.normal(0, _PLOT_SD)
         for _ in range(TREES_ON_A_PLOT):

@@ -78,7 +78,8 @@ def workbook(*parts: Fitted | Answer) -> bytes:
 def study_workbook(study: Study) -> bytes:
     """The cores' results, and then the comparison and the selection if the study allows them."""
     analyses = analyses_of(study)
-    return workbook(study, *filter(None, (analyses.comparison, analyses.selection)))
+    answers: list[Answer | None] = [analyses.comparison, analyses.selection]
+    return workbook(study, *(answer for answer in answers if answer))
 
 
 def report(work: Fitted, style: PlotStyle | None = None) -> bytes:

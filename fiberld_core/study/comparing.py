@@ -1,11 +1,17 @@
 """The comparison that a study's roles and choices call for."""
 
+from dataclasses import replace
+
+from fiberld_core.comparison import notes
 from fiberld_core.comparison.analysis import compare_table
 from fiberld_core.comparison.layout import Layout
 from fiberld_core.comparison.other_trait import OtherTrait, other_trait
 from fiberld_core.comparison.result import Comparison
 from fiberld_core.comparison.snippet import comparison_snippet
+from fiberld_core.comparison.wording import FIBER_LENGTHS
 from fiberld_core.errors import FiberLDError
+from fiberld_core.results.estimates import STATISTICS
+from fiberld_core.results.result import borrows_shape
 from fiberld_core.study.columns import Role
 from fiberld_core.study.comparison_layout import proposed_layout
 from fiberld_core.study.record import Study
@@ -31,7 +37,15 @@ def can_compare(study: Study) -> bool:
 def comparison_of(study: Study) -> Comparison:
     """Raises a FiberLDError that says why, if the layout cannot answer the question."""
     layout = layout_of(study)
-    return study.memo(("comparison", layout), lambda: compare_table(study.table(), layout))
+
+    def compared() -> Comparison:
+        comparison = compare_table(study.table(), layout)
+        is_shape = layout.trait in STATISTICS and layout.trait not in FIBER_LENGTHS
+        if is_shape and any(borrows_shape(analysis.fit) for analysis in study.trial().ranked):
+            return replace(comparison, notes=(notes.borrowed_shape(), *comparison.notes))
+        return comparison
+
+    return study.memo(("comparison", layout), compared)
 
 
 def other_trait_columns(study: Study) -> list[str]:

@@ -145,6 +145,11 @@ def proposed_layout(
     fixed = [name for name in fixed if name not in random]
     tree = _tree_columns(table, columns, [*filter(None, (site, block)), *plots], by)
     tree = [*present(choices.tree_within), *tree] if tree else []
+    if ring and tree and ring not in by:
+        # A tree's height is the same in the row of each of its rings, and has no curve.
+        of_tree = [*filter(None, (site, block)), *plots, *tree, *by]
+        if _determines(table, of_tree, trait) and not _determines(table, of_tree, ring):
+            ring = None
     coded = {*choices.categories, *(c.name for c in columns if c.kind is Kind.CATEGORY)}
     return Layout(
         tuple(by),

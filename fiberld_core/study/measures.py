@@ -11,7 +11,8 @@ USUAL_TRAIT = "fiber_mean"
 
 def error_columns(table: pd.DataFrame) -> list[str]:
     """The columns of numbers whose headings say that they are standard errors."""
-    return [name for name in table.select_dtypes("number") if meaning_of(str(name)) == "error"]
+    numeric = map(str, table.select_dtypes("number").columns)
+    return [name for name in numeric if meaning_of(name) == "error"]
 
 
 def trait_columns(table: pd.DataFrame, columns: tuple[Column, ...]) -> list[str]:

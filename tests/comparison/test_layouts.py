@@ -72,7 +72,9 @@ def test_sites_that_have_one_treatment_each_are_the_replicates():
     pd.testing.assert_frame_equal(by_site.tests, fl.compare(table, "treatment", plot="site").tests)
 
 
-def test_sites_and_trees_can_themselves_be_compared(blocked):
+def test_sites_plots_and_trees_can_themselves_be_compared(blocked):
+    named = blocked.assign(plot=10 * blocked["block"] + blocked["plot"])
+    assert fl.compare(named, "plot", **NESTED).model.replicates[0].noun == "tree"
     sites = fl.compare(simulated(experiments.several_sites), "site", site="site", block="block")
     assert sites.model.replicates[0].counts == {"North": 3, "South": 3, "West": 3}
     one_plot = blocked.query("block == 1 and plot == 1")
@@ -97,6 +99,16 @@ def test_the_curve_follows_the_truth_and_each_treatment_can_have_its_own():
     tree_lines = drawn.data[0].x
     assert np.isnan(tree_lines).sum() == 4 * 8
     assert np.nanmin(np.diff(tree_lines)) > 0
+
+
+def test_a_single_tree_gets_its_own_curve():
+    table = simulated(experiments.ring_series).query("block == 1 and tree == 1")
+    table = table[table["treatment"] == "control"]
+    result = compared(table)
+    assert [note.code for note in result.notes] == ["one_tree"]
+    fitted = result.curve.set_index("ring")["estimate"][table["ring"]]
+    assert list(fitted) == pytest.approx(list(table["fiber_mean"]), abs=0.15)
+    assert list(figures.ring_figure(result).data[0].x) == list(table["ring"])
 
 
 def test_rings_that_are_compared_stand_in_their_order():
@@ -177,7 +189,7 @@ def test_codes_are_categories_only_when_named_so(blocked):
         (lambda t: t.assign(fiber_mean_se=-1), {}, "is negative"),
         (lambda t: t.assign(block=None), {}, "“block” is empty in every row"),
         (lambda t: t[:0], {}, "No row has a value"),
-        (lambda t: t[:3], {"by": ()}, "too few trees"),
+        (lambda t: t[:2].assign(ring=[3, 9]), {"by": (), "ring": "ring"}, "too few cores"),
         (lambda t: t.to_dict(), {}, "must be a pandas DataFrame"),
     ],
 )

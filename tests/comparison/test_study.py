@@ -62,6 +62,22 @@ def test_rings_as_a_second_factor_leave_the_plots_as_replicates():
     assert counts == [("plot", 4), ("plot", 12)]
 
 
+def test_a_trait_of_the_whole_tree_has_no_ring_curve():
+    rng = np.random.default_rng(0)
+    table = experiments.ring_series(rng)
+    table["Height"] = 20 + experiments.chance(rng, table, ["block", "treatment", "tree"], 2)
+    assert (proposed(table).ring, proposed(table, trait="Height").ring) == ("ring", None)
+
+
+def test_a_shape_that_the_cores_borrowed_is_compared_with_a_caution():
+    sample = thinning_experiment.thinning_experiment()
+    outermost = tuple(core for core in sample.cores if core.name.endswith("R25"))[:18]
+    study = replace(sample, cores=outermost, together=True).fit(n_jobs=1)
+    of_sd = replace(study, comparison_choices=ComparisonChoices(trait="fiber_sd"))
+    assert comparison_of(study).status == "ok"
+    assert comparison_of(of_sd).notes[0].code == "borrowed_shape"
+
+
 def test_choices_of_columns_that_are_gone_are_passed_over(table):
     assert proposed(table, by=["old"], trait="old", se="old", fixed=["old"]) == proposed(table)
 
@@ -79,10 +95,13 @@ def test_the_sample_is_joined_and_its_effect_can_be_found():
     table = table.assign(fiber_mean=[study.truth.cores[n]["fiber_mean"] for n in table["sample"]])
     result = compare_table(table, proposed(table))
     assert (result.layout.by, result.layout.ring, result.status) == (("Thinning",), "Ring", "ok")
-    curves = result.group_curves.set_index(["level", "ring"])
-    for level in thinning_experiment.LENGTH_EFFECTS:
-        lower, upper = curves.loc[(level, 15), ["lower", "upper"]]
-        assert lower < thinning_experiment.true_mean(level, 15) < upper
+    true_means = {
+        level: np.mean([thinning_experiment.true_mean(level, r) for r in thinning_experiment.RINGS])
+        for level in thinning_experiment.LENGTH_EFFECTS
+    }
+    for pair in result.differences.itertuples():
+        assert pair.lower < true_means[pair.first] - true_means[pair.second] < pair.upper
+    assert result.differences["p"][0] < 0.05
 
 
 def test_the_scripts_repeat_the_pages_from_the_real_download(
