@@ -98,7 +98,7 @@ class _Review:
             yield _doubt(cause, "header_line", [top, line - 1], are_lost)
         # One number alone must lie far off: any length can be whole by chance.
         limit = _SUSPICIOUS if len(columns) > 1 else _SUSPICIOUS / 10
-        is_open = (len(table.names) == 1 and not table.unit_of(0)) or table.header is None
+        is_open = (len(table.names) == 1 and not table.unit_of(0)) or not all(headings)
         is_whole = 0 in self.rows and all(cell.isdecimal() for cell in filter(is_number, first))
         if is_open and is_whole and header.chance_of_row(first, below, columns) < limit:
             cause = f"Line {line} is unlike the lengths under it, and may hold names"

@@ -85,7 +85,7 @@ class Glance:
         if not self.is_numeric or self.counts_rows or self.is_label:
             return False
         least = _LEAST_WHOLE_LENGTH if self.is_whole else 0
-        varies = values.std() > 0.02 * abs(values.mean())
+        varies = values.std() > 0.02 * abs(values.mean()) and len(set(values)) >= FEW - 1
         return len(values) < ENOUGH or bool(varies and least < np.median(values) < _GREATEST_LENGTH)
 
 

@@ -73,6 +73,9 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
     grid, first, cells = table.grid, int(table.rows[0]), table.column(main)
     is_data = as_mask(pc.equal(pc.utf8_trim(cells, "0123456789.,-+eEmµμu "), ""))
     is_data &= as_mask(pc.not_equal(pc.utf8_trim(cells, "eEmµμu"), ""))
+    # Under the title "12 A", the title "12 101" is no number with its digits grouped.
+    stem = "".join(grid.row(first)[:1]).partition(" ")[0] + " "
+    is_data &= is_data[0] or ~as_mask(pc.starts_with(cells, stem))
     breaks = np.flatnonzero(~is_data & (grid.widths[table.rows] > 0))
     if len(breaks) > _MOST_BREAKS or not is_data.any():
         return []
@@ -84,7 +87,9 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
     starts, first_data = list[_Start](), is_data.argmax()
     for at, row in zip(breaks.tolist(), grid.some_rows(table.rows[breaks]), strict=True):
         place, values = first + at, [row[index] for index in numeric if index < len(row)]
-        if at < first_data or place == table.rows[-1] or not (titled or any(map(_is_words, row))):
+        like_first = row[0].startswith(stem) and len(row) == 1
+        like_first |= titled and list(map(bool, row)) == list(map(bool, grid.row(first)))
+        if not first_data < at < len(is_data) - 1 or not (like_first or any(map(_is_words, row))):
             continue
         after_gap, words = not grid.widths[place - 1], sum(map(_is_words, values))
         is_header = any(vocabulary.is_length(cell) and len(cell) > 2 for cell in values)
@@ -93,7 +98,6 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
         if row == header or is_header:
             starts.append(_Start(_titles_above(table, place), place))
         elif is_data[at + 1 : at + FEW + 2].sum() >= FEW and grid.row(place + 1) != header:
-            like_first = titled and list(map(bool, row)) == list(map(bool, grid.row(first)))
             is_text_row = sum(map(bool, row)) <= 2 and not any(map(is_number, values))
             is_title = (after_gap and models) or any(_look_alike(row, model) for model in models)
             if like_first or (is_text_row and (is_title or every_text)):
@@ -118,14 +122,14 @@ def _titles(tables: list[Table], every_text: bool) -> list[str]:
         is_partly_titled = any(lines[1:]) and not all(lines)
         names = [[*texts, f"Block {number}"][0] for number, texts in enumerate(lines, 1)]
         return names if every_text or is_partly_titled else [""] * len(tables)
-    titles = max(reversed(series), key=merit)
+    titles: tuple[str, ...] = max(reversed(series), key=merit)
     # Of "Sample: 101", or of "Tree A1", the name alone.
-    labels, _, names = zip(*(title.partition(":") for title in titles), strict=True)
-    titles = names if len(set(labels)) == 1 and all(names) else titles
-    labels, _, names = zip(*(title.strip().partition(" ") for title in titles), strict=True)
+    labels, _, rests = zip(*(title.partition(":") for title in titles), strict=True)
+    titles = rests if len(set(labels)) == 1 and all(rests) else titles
+    labels, _, rests = zip(*(title.strip().partition(" ") for title in titles), strict=True)
     has_label = len(set(labels)) == 1 and vocabulary.core_rank(labels[0]) is not None
-    has_label &= all(name and not name.isdecimal() for name in names)
-    return [title.strip() for title in (names if has_label else titles)]
+    has_label &= all(name and not name.isdecimal() for name in rests)
+    return [title.strip() for title in (rests if has_label else titles)]
 
 
 def _trimmed(table: Table, start: int, end: int) -> Indices:

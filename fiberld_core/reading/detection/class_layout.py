@@ -84,9 +84,8 @@ def _looks_like_classes(table: Table, edges: list[int], counts: list[int], rest:
     whole = all(table.glances[index].is_whole for index in rest)
     sums = [table.glances[index].numbers.sum() for index in rest]
     shares = all(np.isclose(total, [1, 2, 100, 200], 0.01).any() for total in sums)
-    named = vocabulary.is_length(headings[edges[0]])
     has_edges = len(edges) == 2 or _holds_ranges(table, edges[0])
-    return bool(has_edges or (even and (whole or shares or named)))
+    return has_edges or bool(even and (whole or shares or vocabulary.is_length(headings[edges[0]])))
 
 
 def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout | None:

@@ -39,8 +39,9 @@ class LengthsDraft:
         self.kind, self.columns = layout.kind, layout.columns
         if self.kind != "rows":
             measures = [index for index, glance in enumerate(table.glances) if glance.is_measure]
-            is_among = self.kind == "single" and self.columns[0] in measures
-            table = wide.with_lower_header(table, measures if is_among else self.columns, options)
+            # One core that is chosen from a wide table shares its header with the others.
+            alike = [s for s in wide.alike_sets(table, measures) if set(self.columns) < set(s)]
+            table = wide.with_lower_header(table, alike[0] if alike else self.columns, options)
         self.table, self.remarks = table, list[str]()
         self.ignored = table.find_all(options.ignore, "ignore")
         self.roles = dict.fromkeys(self.columns, Role.LENGTH)
@@ -48,8 +49,8 @@ class LengthsDraft:
         self.stated = units.in_headings(table, self.columns, options)
         self.numbers, self.reasons = self._parsed()
         self._apart = rows.set_apart(table, self.columns, self.row_reasons)
-        labelled = self.row_reasons == Reason.SUMMARY
-        self._beside = np.append(labelled[1:], False) | np.append(False, labelled[:-1])
+        labelled = np.pad(self.row_reasons == Reason.SUMMARY, 1)
+        self._beside = labelled[2:] | labelled[:-2]
         self._mark_summaries([(at, np.arange(len(table.rows))) for at in range(len(self.columns))])
 
     def _parsed(self) -> tuple[Array, Indices]:
@@ -196,8 +197,7 @@ class LengthsDraft:
         if vocabulary.is_projected(table.headings[first]):
             yield note("projected_length", column=table.names[first])
         if self.kind == "single" and len(table.rows) < _MOST_TREES:
-            names = one_name_a_row(table, first)
-            name = "" if names is None else table.names[names]
+            name = "" if (index := one_name_a_row(table, first)) is None else table.names[index]
             if re.search("core|tree|baum|trad", vocabulary.words(name)):
                 yield note("row_per_tree", column=name)
 

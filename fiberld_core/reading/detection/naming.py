@@ -39,7 +39,8 @@ class Labels:
         codes = encoded.indices.to_numpy()
         labels = cls(column, table.headings[column], written, codes).renamed({})
         is_named = np.array(list(map(bool, labels.names)), dtype=bool)[labels.codes]
-        is_mark = len(labels.names) == 2 < is_named.sum()  # one sign, such as x, on some rows
+        # One sign on rows close together, such as x, is a mark and no merged cell.
+        is_mark = len(labels.names) == 2 and (np.diff(np.flatnonzero(is_named)) < FEW).any()
         if is_named[:1].any() and is_named.mean() < merged_below and not is_mark:
             last_named = np.maximum.accumulate(np.where(is_named, np.arange(len(rows)), 0))
             return replace(labels, codes=labels.codes[last_named])

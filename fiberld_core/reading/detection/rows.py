@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 from fiberld_core.arrays import Indices, Mask
 from fiberld_core.reading import evidence, vocabulary
 from fiberld_core.reading.account import Reason
+from fiberld_core.reading.evidence import FEW
 from fiberld_core.reading.grid import TEXT, as_mask
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.table import Table
@@ -43,9 +44,9 @@ def _named_summaries(table: Table, taken: list[int]) -> Mask:
         summary = summary & ~as_mask(pc.is_in(words, repeated))
         blank, beside = _is_blank(table, index), ~_is_blank(table, index + 1)
         if (~blank & ~summary).any():
-            unnamed = np.append(blank & ~_is_blank(table, taken[0]), np.zeros(evidence.FEW, bool))
+            unnamed = np.append(blank & ~_is_blank(table, taken[0]), np.zeros(FEW, bool))
             for row in np.flatnonzero(summary & ~np.append(False, summary[:-1])):
-                summary[row] = not unnamed[row + 1 : row + evidence.FEW].all()
+                summary[row] = not unnamed[row + 1 : row + FEW].all()
         if index + 1 not in taken and 2 * max(beside.sum(), glance.filled) < len(beside):
             summary &= ~beside  # the label is that of its neighbour, in a small table at the side
         found |= summary
@@ -68,7 +69,11 @@ def _labelled_in_counter(table: Table, taken: list[int]) -> Mask:
 def _confirmed(table: Table, taken: list[int], summary: Mask) -> Mask:
     """Where each row is a core, a label alone must not make a summary of one."""
     values = table.matrix(taken)
-    if len(values) != len(summary) or summary.sum() > 2 or not np.isfinite(values[~summary]).any():
+    if (
+        len(values) != len(summary)
+        or summary.sum() > FEW
+        or not np.isfinite(values[~summary]).any()
+    ):
         return summary & ~summary.all()
     cells = values[~summary]
     for row in np.flatnonzero(summary):

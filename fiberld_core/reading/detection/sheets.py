@@ -156,10 +156,9 @@ def _plan_workbook(source: Source, options: ReadOptions, many: bool) -> Plan:
 
 def propose(source: Source, options: ReadOptions, many: bool) -> Plan:
     """A first plan, for the second opinion to judge. With `many`, several cores are expected."""
-    wanted = options.sheet
     if not source.sheets:
         return _plan_sheet(source.grid(None, options.encoding), options, many)
-    if wanted is not None and (wanted != ALL or ALL in source.sheets):
+    if (wanted := options.sheet) is not None and (wanted != ALL or ALL in source.sheets):
         return _plan_sheet(source.grid(source.sheet_called(wanted)), options, many)
     plan = _plan_workbook(source, options, many)
     if hidden := [sheet for sheet in source.hidden if sheet not in source.visible]:

@@ -41,10 +41,10 @@ def is_usual_size(size: float) -> bool:
 def in_headings(table: Table, columns: list[int], options: ReadOptions) -> list[str | None]:
     """Each column's unit. One that states none shares that of the others, if they agree."""
     lower = table.grid.some_rows(np.array(table.under, dtype=int))
-    units = []
+    units: list[str | None] = []
     for index in columns:
         cells = [table.headings[index], *(row[index] for row in lower if index < len(row))]
-        units.append(options.unit or next(filter(None, map(vocabulary.unit_in, cells)), None))
+        units.append(next(filter(None, [options.unit, *map(vocabulary.unit_in, cells)]), None))
     stated = set(filter(None, units))
     if len(stated) > 1 and (None in units or stated - set(UNITS_PER_MM)):
         doubt = "The columns are in different units. Choose one column."
@@ -77,7 +77,7 @@ def surroundings(table: Table) -> Iterator[str]:
     """The text near the data: the sheet's titles, notes at the side and the end, and its name."""
     grid, width = table.grid, len(table.headings)
     filled = np.flatnonzero(grid.widths[:60])
-    first = next((at for at in filled if all(map(is_number, filter(None, grid.row(at))))), 0)
+    first = next((at for at in filled if all(map(is_number, filter(None, grid.row(int(at)))))), 0)
     titles = np.union1d(table.above[-40:], filled[filled < min(first, table.rows[0])])
     for row in grid.some_rows(titles[titles != table.header].astype(int)):
         cells = [*filter(None, row)] if row != table.headings else []
@@ -114,8 +114,7 @@ def settle(stated: str | None, values: Array, table: Table, options: ReadOptions
         return Unit("mm and µm", 1.0, "each by its size")
     if options.unit:
         return Unit(options.unit, UNITS_PER_MM[options.unit], "as chosen")
-    positive = values[values > 0]
-    positive = positive[:: len(positive) // 20_000 + 1]
+    positive = values[values > 0][:: len(values) // 20_000 + 1]
     usual, long = np.quantile(positive, [0.7, 0.95]) if len(positive) else (1.0, 1.0)
     how = "as the file says"
     if not stated:

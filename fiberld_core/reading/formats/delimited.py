@@ -126,6 +126,9 @@ def _find_delimiter(head: list[str]) -> str:
             return delimiter
     body = [line.strip() for line in body]
     first = next((i for i, line in enumerate(bare) if _looks_like_data(line)), 0)
+    # A header such as "A,7" passes for data, but the lines under it have no letters.
+    if [bool(re.search(r"[^\W\d]", line)) for line in bare[first : first + 3]] == [1, 0, 0]:
+        first += 1
     header = bare[first - 1] if first else ""
     for delimiter in ";\t":
         # The longest of several columns may stand alone on most lines.
