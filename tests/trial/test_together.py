@@ -13,9 +13,9 @@ from fiberld_core.estimation.together.shape_prior import ShapeAxes, ShapeLikelih
 from fiberld_core.reading.cores import Core
 from fiberld_core.saving.archive import reopen, save
 from fiberld_core.study.record import Study
+from fiberld_core.study.report import study_report
 from fiberld_core.trial.background import BackgroundRun
 from fiberld_core.trial.outcomes import Unfitted
-from fiberld_core.trial.report import trial_report
 from fiberld_core.trial.snippet import trial_snippet
 from tests.stand import SOFTWOOD, WITH_VESSELS
 from tests.trials import trial_cores
@@ -142,7 +142,7 @@ def test_a_stopped_run_goes_on_to_the_same_result_but_other_cores_refit():
     for other in (replace(study, cores=cores[1:]), replace(study, together=False)):
         assert set(other.trial().tally) == {"not run"}
     assert "together=True" in trial_snippet(whole)
-    assert b"Fitted together" in trial_report(whole)
+    assert b"Fitted together" in study_report(Study.of_trial(whole))
 
 
 def test_the_command_fits_together_when_asked(fiberld):
