@@ -1,6 +1,6 @@
 """The version, and how pages and reports name the program and its method."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 SOFTWARE = f"fiberLD for Python {__version__}"
 CREDIT = (
