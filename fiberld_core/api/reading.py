@@ -85,7 +85,7 @@ def read_lengths(
         Columns that are no data.
     keep : str, optional
         The rows to keep, such as "Type=Fiber" or "Length>200"; or "all".
-    unit : {"mm", "um", "cm", "mixed"}, optional
+    unit : {"mm", "µm", "um", "cm", "mixed"}, optional
         The unit of the lengths. With "mixed", values over 25 are in µm and the others in mm.
     scale : float, optional
         The µm in each pixel or eyepiece division.
