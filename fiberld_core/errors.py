@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from numbers import Real
 
+_MOST_CHOICES_LISTED = 40
+
 
 class FiberLDError(ValueError):
     """Bad input of any kind. The message names the cause and the remedy.
@@ -57,8 +59,9 @@ class Question(DataError):
 
     def with_hint(self, spelling: str) -> str:
         """For callers that cannot ask back; `spelling` is how the option is given there."""
-        listed = ", ".join(f'"{choice}"' for choice in self.choices[:40])
-        more = f" and {len(self.choices) - 40:,} more" if len(self.choices) > 40 else ""
+        listed = ", ".join(f'"{choice}"' for choice in self.choices[:_MOST_CHOICES_LISTED])
+        unlisted = len(self.choices) - _MOST_CHOICES_LISTED
+        more = f" and {unlisted:,} more" if unlisted > 0 else ""
         return f"{self} Use {spelling}" + (f" with one of: {listed}{more}." if listed else ".")
 
 

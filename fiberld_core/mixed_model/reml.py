@@ -139,10 +139,6 @@ class RemlFit:
             [weights.T @ slope for slope in self.solved.equations.covariance_slopes(weights)]
         )
 
-    def random_effects(self, term: str) -> Array:
-        """The best linear unbiased prediction for each level of a random term."""
-        return self.solved.picker(term) @ self.solved.solution * self.unit
-
 
 def _start(equations: Equations, known: Mapping[str, float]) -> Array:
     model = equations.model

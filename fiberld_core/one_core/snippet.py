@@ -5,7 +5,6 @@ from typing import Any
 
 from fiberld_core.data.lengths import LengthClasses, Lengths
 from fiberld_core.estimation.settings import Settings
-from fiberld_core.reading.options import ReadOptions
 
 LENGTHS_FILE = "lengths.csv"
 
@@ -21,21 +20,6 @@ def stated(settings: Settings) -> dict[str, Any]:
     return {"data_type": settings.data_type, "r": settings.r} | settings.changed()
 
 
-def _script(imports: str, reading: str, lengths: str, settings: Settings) -> str:
-    fit = call("fl.fled", lengths, stated(settings))
-    return f"{imports}import fiberld_core as fl\n\n{reading}\nfit = {fit}\nprint(fit.summary())\n"
-
-
-def file_snippet(name: str, options: ReadOptions, core: str | None, settings: Settings) -> str:
-    """A script that reads the user's own file, and fits it."""
-    sizes = [dimension.keyword for dimension in settings.geometry.dimensions if dimension.required]
-    decisive = ("data_type", "r", "resolution", "section", *sizes)  # for which lengths are usable
-    screening = {key: value for key, value in stated(settings).items() if key in decisive}
-    chosen = options.given() | ({} if core is None else {"core": core})
-    reading = f"core = {call('fl.read_lengths', repr(name), screening | chosen)}"
-    return _script("", f"{reading}\nprint(core.account)", "core.lengths", settings)
-
-
 def from_table(table: str, lengths: Lengths) -> str:
     """The source that takes lengths like these from the DataFrame called `table`."""
     if not isinstance(lengths, LengthClasses):
@@ -48,4 +32,6 @@ def lengths_snippet(lengths: Lengths, settings: Settings) -> str:
     """A script that reads LENGTHS_FILE, as `lengths_table` gives it, and fits it."""
     # Through text, because pandas' own parser can change a number's last digit.
     reading = f"table = pd.read_csv({LENGTHS_FILE!r}, dtype=str).astype(float)"
-    return _script("import pandas as pd\n", reading, from_table("table", lengths), settings)
+    fit = call("fl.fled", from_table("table", lengths), stated(settings))
+    imports = "import pandas as pd\nimport fiberld_core as fl"
+    return f"{imports}\n\n{reading}\nfit = {fit}\nprint(fit.summary())\n"

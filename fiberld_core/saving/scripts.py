@@ -1,4 +1,4 @@
-"""What lets others repeat a result: its Python scripts with their data, and its methods in words."""
+"""What lets others repeat a result: Python scripts with their data, and the methods in words."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

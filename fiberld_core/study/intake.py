@@ -10,7 +10,7 @@ from fiberld_core.reading.names import listed, natural_order, plain_name
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.study.inputs import Input, Use
 from fiberld_core.study.record import Study
-from fiberld_core.study.sorting import read_inputs, sorted_out
+from fiberld_core.study.sorting import read_inputs, sorted_out, with_shared_units
 from fiberld_core.trial.files import File
 
 
@@ -42,7 +42,7 @@ def take(
     replaced = _same_named(earlier, added)
     kept = [item for item in earlier if item not in replaced]
     new = read_inputs(added, study.cores, n_jobs)
-    return _assembled(study, sorted_out([*kept, *new], set(new)))
+    return _assembled(study, with_shared_units(sorted_out([*kept, *new], set(new))))
 
 
 def _same_named(earlier: Sequence[Input], added: Sequence[Input]) -> set[Input]:
@@ -89,13 +89,6 @@ def without_cores(study: Study, names: Collection[str]) -> Study:
         if cores or not item.cores:
             inputs.append(item if len(cores) == len(item.cores) else replace(item, cores=cores))
     return _assembled(study, inputs)
-
-
-def input_of(study: Study, core_name: str) -> Input | None:
-    """The input that holds this core."""
-    holders = (item for item in study.inputs for _ in item.cores)
-    pairs = zip(study.cores, holders, strict=False)
-    return next((item for core, item in pairs if core.name == core_name), None)
 
 
 def _assembled(study: Study, inputs: Sequence[Input]) -> Study:

@@ -246,7 +246,7 @@ class Study:
         return self._derived.get("trial", sources, assembled)
 
     def table(self) -> pd.DataFrame:
-        """A row for each core, with the columns that describe it and its results. Do not alter it."""
+        """A row for each core, with its describing columns and its results. Do not alter it."""
         if self.cores:
             trial = self.trial()
             return self._derived.get("table", same(trial), lambda: results_table(trial))

@@ -1,4 +1,4 @@
-"""Reading each input as what it is: cell lengths, a tree sheet, a table of results, or a document."""
+"""Reading each input as what it is: lengths, a tree sheet, a table of results, or a document."""
 
 import re
 from collections import Counter
@@ -9,13 +9,14 @@ from pathlib import PurePosixPath
 
 from fiberld_core.errors import DataError
 from fiberld_core.reading.cores import Core
+from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.own_outputs import is_own_output
 from fiberld_core.reading.reader import read
 from fiberld_core.reading.source import Source
 from fiberld_core.study.inputs import Input, Use
 from fiberld_core.study.joining import read_tree_sheet, sheet_for
 from fiberld_core.study.user_table import read_user_table, table_kind
-from fiberld_core.trial.file_readings import read_files
+from fiberld_core.trial.file_readings import read_files, with_sibling_units
 from fiberld_core.trial.files import File
 
 _DOCUMENT_SUFFIXES = (".md", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".r", ".py")
@@ -75,6 +76,24 @@ def read_inputs(inputs: Sequence[Input], cores: Sequence[Core], n_jobs: int = 1)
         return _as_one_core(found, item.file) if item.is_pooled and not found.error else found
 
     return list(map(filled, blank))
+
+
+def with_shared_units(inputs: Sequence[Input]) -> list[Input]:
+    """The inputs, of which a file without a unit takes that of files from other drops."""
+    files = {
+        item: replace(item.file, options=item.options)
+        for item in inputs
+        if item.file and item.reading and item.cores == tuple(item.reading.cores)
+    }
+    before = {file: item.reading for item, file in files.items() if item.reading}
+    after = with_sibling_units(before, ReadOptions())
+
+    def updated(item: Input) -> Input:
+        if item not in files or (reading := after[files[item]]) is item.reading:
+            return item
+        return replace(item, reading=reading, cores=tuple(reading.cores), error=reading.error)
+
+    return list(map(updated, inputs))
 
 
 def _is_document(file: File) -> bool:

@@ -25,7 +25,7 @@ def _take_paste() -> None:
     from pages.state.receiving import pasted_name
 
     if (text := st.session_state["pasted"]).strip():
-        _receive([(pasted_name(visitor().own), text.encode(errors="replace"))])
+        _receive([(pasted_name(visitor().own_study), text.encode(errors="replace"))])
     else:
         arrival().problems = ["Nothing was pasted. Paste the numbers in the box first."]
 

@@ -33,7 +33,7 @@ def earlier_studies() -> None:
     entries = {entry.id: entry for entry in library.entries(browser_secret())}
     # Where nothing saves itself, this tab's own studies can still be opened.
     if person := known_visitor():
-        held = [study for study in (person.own, *person.put_aside) if study.has_data]
+        held = [study for study in (person.own_study, *person.put_aside) if study.has_data]
         entries = {
             study.id: library.entry_of(study) for study in held if study.id not in entries
         } | entries

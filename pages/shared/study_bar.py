@@ -41,7 +41,7 @@ def core_picker(study: Study, **options: object) -> None:
 def _name(study: Study) -> None:
     if study.is_sample:
         st.badge("Simulated sample", color="gray")
-        label = "Use my own data" if visitor().own.is_empty else "Back to my study"
+        label = "Use my own data" if visitor().own_study.is_empty else "Back to my study"
         st.button(label, type="tertiary", on_click=action(visitor().leave_sample))
     elif len(study.cores) > 1:
         display.tag(f"{study.name} · {counted_cores(len(study.cores))}")

@@ -26,8 +26,8 @@ with words:
         "can be half the truth. **fiberLD corrects this**, and says how far to trust the answer."
     )
     drop_zone()
-    if person and not person.own.is_empty:
-        display.aside(f"What you add here joins the open study, {person.own.name}.")
+    if person and not person.own_study.is_empty:
+        display.aside(f"What you add here joins the open study, {person.own_study.name}.")
     with st.container(horizontal=True):
         first_core_sample("fit")
         trial_sample("trial")

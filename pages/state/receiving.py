@@ -27,19 +27,19 @@ def _open_saved(person: Visitor, name: str, content: bytes, news: Arrival) -> No
     if study.is_sample:
         person.open_sample(study)
         return
-    if not person.own.is_empty:
-        news.displaced = news.displaced or person.own
+    if not person.own_study.is_empty:
+        news.displaced = news.displaced or person.own_study
     # A file may be older than the study that saved itself, so it does not take its place.
     person.open(replace(study, id=new_id(), name=study.name or PurePosixPath(name).stem))
 
 
 def _add_files(person: Visitor, files: Sequence[File], news: Arrival) -> None:
     person.leave_sample()
-    earlier = inputs_of(person.own)
+    earlier = inputs_of(person.own_study)
     names = list(dict.fromkeys(file.archive or file.name for file in files))
     what = listed(names) if len(names) == 1 else f"{len(names):,} files"
     person.change(lambda study: take(study, files, n_jobs=-1), undo=f"Added {what}")
-    study = person.own
+    study = person.own_study
     staying = {item.file for item in study.inputs}
     news.replaced = [item for item in earlier if item.file and item.file not in staying]
     new_files = set(files)
@@ -66,6 +66,6 @@ def receive(person: Visitor, uploads: Sequence[Upload], news: Arrival) -> None:
                 news.problems.append(f"{name}: {error}")
         if files:
             _add_files(person, files, news)
-        news.study_id, news.step = person.own.id, person.last_step
+        news.study_id, news.step = person.own_study.id, person.last_step
         news.is_saved_study_alone = not (files or news.displaced or news.problems)
         news.is_unseen = len(news.problems) < len(uploads)

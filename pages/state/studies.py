@@ -31,7 +31,7 @@ class Visitor:
 
     def __init__(self, browser: str) -> None:
         self.browser, self.lock = browser, threading.RLock()
-        self.own: Study = Study()
+        self.own_study: Study = Study()
         self._sample: Study | None = None
         self.put_aside: list[Study] = []  # other studies of this tab, the latest first
         self.undo_steps: list[UndoStep] = []
@@ -47,7 +47,7 @@ class Visitor:
         """The study that is shown, with the settings that the form holds now."""
         with self.lock:
             self._follow_form()
-            return self._sample or self.own
+            return self._sample or self.own_study
 
     @property
     def settings_error(self) -> FiberLDError | None:
@@ -66,7 +66,7 @@ class Visitor:
         except FiberLDError as error:
             self._settings_error = error.with_traceback(None)
             return
-        self._settings_error, shown = None, self._sample or self.own
+        self._settings_error, shown = None, self._sample or self.own_study
         if settings != shown.settings:
             self._store(replace(shown, settings=settings))
 
@@ -77,13 +77,13 @@ class Visitor:
             if _SAVERS.setdefault(study.id, self) is not self:
                 study = replace(study, id=new_id(), name=f"{study.name} (copy)")
                 _SAVERS[study.id] = self
-            self.own, self._sample = study, None
+            self.own_study, self._sample = study, None
         self.fitting.stop_unless_for(study)
         self._save()
 
     def _show(self, study: Study) -> None:
         """Stores the study, and sets the form to it unless the user is typing in that."""
-        shown = self._sample or self.own
+        shown = self._sample or self.own_study
         is_typing = study.id == shown.id and study.settings == shown.settings
         self._store(study)
         if not is_typing:
@@ -91,7 +91,7 @@ class Visitor:
             self._form_values, self._settings_error = dict(self.form.values), None
 
     def _save(self) -> None:
-        study = self.own
+        study = self.own_study
         if _SAVERS.get(study.id) is self:
             library.save_soon(self.browser, study)
 
@@ -104,7 +104,8 @@ class Visitor:
         with self.lock:
             before = self.study
             self._show(changed(before))
-            if undo:
+            # The second click of a double click changes nothing, and leaves nothing to undo.
+            if undo and self.study.inputs != before.inputs:
                 self.undo_steps = [*self.undo_steps, UndoStep(undo, before)][-_MOST_UNDO_STEPS:]
                 self.has_dropped_data = True
 
@@ -129,13 +130,13 @@ class Visitor:
     def leave_sample(self) -> None:
         with self.lock:
             if self.study.is_sample:
-                self._show(self.own)
+                self._show(self.own_study)
 
     def open(self, study: Study) -> None:
         """Makes this the visitor's own study. The last one is put aside, and not lost."""
         with self.lock:
             self._follow_form()
-            earlier = [self.own, *self.put_aside]
+            earlier = [self.own_study, *self.put_aside]
             others = [other for other in earlier if other.id != study.id and not other.is_empty]
             _SAVERS[study.id] = self
             self._show(study)
@@ -143,7 +144,7 @@ class Visitor:
 
     def _set_aside(self, studies: list[Study]) -> None:
         """Lets go of all other studies, and of their earlier versions."""
-        held = [study.fits for study in (self.own, *studies)]
+        held = [study.fits for study in (self.own_study, *studies)]
         self.put_aside, self.has_dropped_data = studies, True
         self.undo_steps = [step for step in self.undo_steps if step.before.fits in held]
 
@@ -151,14 +152,14 @@ class Visitor:
         """Opens an earlier study of this browser: as a tab still holds it, or else as saved."""
         saver = _SAVERS.get(study_id)
         holder = saver if saver and saver.browser == self.browser else self
-        held = [study for study in (holder.own, *holder.put_aside) if study.id == study_id]
-        if holder is not self and holder.own in held:
+        held = [study for study in (holder.own_study, *holder.put_aside) if study.id == study_id]
+        if holder is not self and holder.own_study in held:
             holder.cancel()
         self.open(held[0] if held else library.open_study(self.browser, study_id))
 
     def delete(self, study_id: str) -> None:
         with self.lock:
-            if self.own.id == study_id:
+            if self.own_study.id == study_id:
                 self.open(Study())
             self._set_aside([study for study in self.put_aside if study.id != study_id])
             if (saver := _SAVERS.get(study_id)) and saver.browser == self.browser:

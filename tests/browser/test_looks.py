@@ -3,7 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-PAGES = "Start Data Fit Check Ranking Compare Select Export Learn Plan".split()
+PAGES = ["Start", "Data", "Fit", "Check", "Ranking", "Compare", "Select", "Export", "Learn", "Plan"]
 _OURS = ".notice, .lead, .aside, .table, .sheet, [data-testid=stCaptionContainer]"
 
 

@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 import run
-from fiberld_core.samples.catalogue import DASHBOARD
 from fiberld_core.reading.cell_values import typed_values
+from fiberld_core.samples.catalogue import DASHBOARD
 from tests.woods import write_cores
 
 BATCH = "batch cores --jobs 1 --model lognorm"

@@ -39,7 +39,7 @@ def test_a_page_opened_before_any_data_offers_samples_that_work(page, sample):
     app = opened(page, sample)
     assert sample.file.removesuffix(".csv") in text(app)
     assert "notice failed" not in text(app)
-    assert visitor_of(app).own.is_empty
+    assert visitor_of(app).own_study.is_empty
 
 
 def test_only_a_change_of_the_fits_settings_refits(monkeypatch):
@@ -96,7 +96,9 @@ def test_nothing_holds_on_to_the_files_of_a_deleted_study():
     receive(person, [(f"{name}.csv", SPRUCE.path.read_bytes()) for name in "AB"], Arrival())
     for page in ("data", "fit", "trial", "start"):
         assert "A to B" in text(app.switch_page(f"{page}/page.py").run())
-    held = [weakref.ref(item) for item in (*person.own.cores, person.own.inputs[0].file)]
+    held = [
+        weakref.ref(item) for item in (*person.own_study.cores, person.own_study.inputs[0].file)
+    ]
     labelled(app.button, "Yes, delete it").click().run()
     gc.collect()
     assert [reference() for reference in held] == [None] * 3

@@ -53,7 +53,7 @@ def test_a_saved_sample_is_opened_as_a_sample():
     person = drop(Visitor(new_secret()), "a.txt")
     receive(person, [("sample.fiberld", save(sample_study(sample_cores()[0])))], Arrival())
     assert person.study.is_sample
-    assert [core.name for core in person.own.cores] == ["a"]
+    assert [core.name for core in person.own_study.cores] == ["a"]
 
 
 def test_a_slip_in_the_form_outlives_a_drop_and_is_never_taken_for_settings():
@@ -71,12 +71,12 @@ def test_a_slip_in_the_form_outlives_a_drop_and_is_never_taken_for_settings():
 def test_a_second_tab_takes_over_a_study_and_the_first_goes_on_with_a_copy():
     first = drop(Visitor(secret := new_secret()), "a.txt")
     second = Visitor(secret)
-    second.reopen(first.own.id)
+    second.reopen(first.own_study.id)
     drop(second, "b.txt")
     drop(first, "c.txt")
     assert (names(first), names(second)) == (["a", "c"], ["a", "b"])
-    assert first.own.id != second.own.id
-    assert first.own.name.endswith("(copy)")
+    assert first.own_study.id != second.own_study.id
+    assert first.own_study.name.endswith("(copy)")
 
 
 def test_changes_from_many_threads_are_all_kept():
@@ -96,6 +96,10 @@ def test_changes_from_many_threads_are_all_kept():
 def test_each_paste_is_added_under_a_name_of_its_own():
     person = Visitor(new_secret())
     for _ in range(3):
-        drop(person, pasted_name(person.own))
+        drop(person, pasted_name(person.own_study))
     person.change(lambda study: without_cores(study, ["Pasted 1"]))
-    assert names(drop(person, pasted_name(person.own))) == ["Pasted 2", "Pasted 3", "Pasted 4"]
+    assert names(drop(person, pasted_name(person.own_study))) == [
+        "Pasted 2",
+        "Pasted 3",
+        "Pasted 4",
+    ]

@@ -68,8 +68,8 @@ import contextlib, io, json
 from streamlit.testing.v1 import AppTest
 import fiberld_core as fl
 from fiberld_core.cli.main import main
-from fiberld_core.one_core.snippet import file_snippet
-from fiberld_core.reading.options import ReadOptions
+from fiberld_core.one_core.snippet import lengths_snippet
+import pandas as pd
 
 def page():
     import streamlit as st
@@ -92,7 +92,9 @@ options = ["--section=diamond", "--diagonal=7", "--stain=safranin", "--data-type
 with contextlib.redirect_stdout(io.StringIO()):
     main(["fit", "a.txt", *options, "--save=a.fiberld", "--report=a.html"])
     saved, script = fl.load("a.fiberld"), {}
-    exec(file_snippet("a.txt", ReadOptions(), None, saved.settings), script)
+    lengths = fl.read_lengths("a.txt").lengths
+    pd.DataFrame({"length_mm": lengths}).to_csv("lengths.csv", index=False)
+    exec(lengths_snippet(lengths, saved.settings), script)
 print(json.dumps({
     "package": fl.__file__,
     "form": app.session_state["form"].settings().changed(),

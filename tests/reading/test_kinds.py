@@ -14,8 +14,6 @@ import fiberld_core as fl
 from fiberld_core.errors import Question
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core.analysis import analyse
-from fiberld_core.one_core.snippet import file_snippet
-from fiberld_core.reading.options import ReadOptions
 from fiberld_core.saving.archive import reopen, save
 from fiberld_core.study.record import Study
 from fiberld_core.trial.outcomes import Trial
@@ -219,7 +217,6 @@ def test_doubts_of_the_reading_stand_beside_the_answer_and_are_saved(heading, fa
     ).outcomes()[0]
     assert (saved.fit.n, saved.core.options) == (28, {"skip_lines": (3, 4)})
     assert code in codes(saved.fit) & codes(analyse(saved.core, Settings("microscopy")).fit)
-    assert "skip_lines=(3, 4)" in file_snippet("a", ReadOptions(**core.options), None, Settings())
 
 
 EDGES = np.arange(51) / 10

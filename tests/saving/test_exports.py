@@ -16,7 +16,6 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.one_core import snippet
 from fiberld_core.one_core.analysis import analyse
 from fiberld_core.reading.cores import Core
-from fiberld_core.reading.options import ReadOptions
 from fiberld_core.results import wording
 from fiberld_core.saving import exports
 from fiberld_core.trial.outcomes import Trial
@@ -109,19 +108,6 @@ def run_script(tmp_path, monkeypatch):
         return runpy.run_path("script.py")
 
     return run
-
-
-def test_the_snippet_for_a_users_file_repeats_the_fit(run_script, spruce):
-    name, column = "o'brien.csv", 'L "1"'
-    rows = (f"{core};{1000 * x:.3f};2" for x in spruce for core in ("a", "b"))
-    content = "\n".join(['core;"L ""1""";other', *rows, "a;NA;2"]).encode()
-    options = ReadOptions(column=column, unit="µm")
-    settings = Settings(r=3, fixed={"d_fines": 1}, bounds={"eps": (0.1, None)}, tail_limit=20)
-    found = run_script(snippet.file_snippet(name, options, "a", settings), name, content)
-    assert found["fit"].settings == settings
-    assert found["fit"].loglik == pytest.approx(
-        fl.fled(spruce, **settings.to_dict()).loglik, abs=0.01
-    )
 
 
 @pytest.mark.parametrize("in_classes", [False, True])

@@ -207,3 +207,15 @@ def test_an_earlier_report_among_the_files_is_not_taken_for_a_tree_sheet():
     study = taken(files | outputs)
     assert (len(study.cores), study.tree_sheet) == (4, None)
     assert (uses(study)["report.html"], uses(study)["results.csv"]) == (Use.NOTHING, Use.RESULTS)
+
+
+def test_a_file_without_a_unit_takes_that_of_files_dropped_before_or_after_it():
+    def in_cm(seed, heading):
+        lengths = WOODS["microscopy"].simulate(60, seed=seed) / 10
+        return "\n".join([heading, *(f"{x:.4f}" for x in lengths)])
+
+    stated = {f"{seed}.csv": in_cm(seed, "Length (cm)") for seed in (1, 2)}
+    bare = {"bare.csv": in_cm(3, "Length")}
+    for first, second in ((stated, bare), (bare, stated)):
+        study = taken(second, taken(first))
+        assert [round(core.values.mean()) for core in study.cores] == [2, 2, 2]
