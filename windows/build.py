@@ -41,7 +41,7 @@ _UNUSED_IN_PACKAGES = (
     # Formats and network services that fiberLD never uses.
     *("pyarrow/*flight*", "pyarrow/*substrait*", "pyarrow/*s3*", "PIL/_avif*"),
 )
-# Compiled code halves the first start. These parts load late or never, and would add 9 MB.
+# Compiled code shortens the first start. These parts load late or never, and would add 8 MB.
 _NOT_COMPILED = (
     r"packages.(altair|pydeck|xarray|scipy.(cluster|io|odr|signal|stats)|numpy.f2py)\W"
     r"|graph_objs.(?!(layout|scatter|bar)\W)\w+[/\\]"
