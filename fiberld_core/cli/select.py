@@ -55,9 +55,8 @@ def _model(arguments: argparse.Namespace, study: Study) -> GeneticModel:
     """The proposed or saved model, corrected by the options."""
     table, proposed = study.table(), genetic_model(study)
     given = _given(arguments, table)
-    stated = GeneticModel(
-        **{"trait": "", "se": None, "tree": ()} | given | {"trait": given.get("trait") or ""}
-    )
+    blank = GeneticModel(trait="", se=None, tree=())
+    stated = replace(blank, **given)
     taken = set(replace(stated, tree=(), plot=()).columns)
     proposed = _without(proposed, taken)
     if any(given.get(kin) for kin in KIN):
@@ -71,7 +70,7 @@ def _model(arguments: argparse.Namespace, study: Study) -> GeneticModel:
     if given.get("trait"):
         proposed = replace(proposed, se=error_column(table, study.columns, given["trait"]))
     choices = study.selection_choices
-    switches = {"cross": choices.cross, "site_residuals": choices.site_residuals}
+    switches: dict[str, Any] = {"cross": choices.cross, "site_residuals": choices.site_residuals}
     model = replace(proposed, **switches | given)
     codes = [column.name for column in study.columns if column.kind is Kind.CATEGORY]
     categories = [name for name in model.fixed if name in (*codes, *model.categories)]

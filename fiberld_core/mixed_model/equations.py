@@ -48,7 +48,7 @@ class Equations:
         for name, term in zip(model.random, self.terms, strict=True):
             term.data *= model.multipliers.get(name, 1.0)  # one entry a row, in their order
         priors: list[sparse.sparray] = [sparse.eye_array(term.shape[1]) for term in self.terms]
-        self.unshared = np.zeros(len(self.group_of_tree))
+        self.unshared: Array = np.zeros(len(self.group_of_tree))
         self.related: SuperLU | None = None
         if model.related:
             self.terms.insert(0, self.of_tree @ model.related.shares)

@@ -1,6 +1,7 @@
 """A selection: the list of trees, what it gains, and what it does to other traits and diversity."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -100,12 +101,11 @@ class Selection:
     @property
     def commonest_parent(self) -> tuple[str, int]:
         """The parent, or else the family, that most of the chosen trees share, and how many."""
-        parents = self.chosen.filter(["mother", "father"]).set_axis(self.chosen["tree"])
-        known = parents.stack() if self.values.model.has_pedigree else self.chosen["family"]
-        if self.values.model.has_pedigree:  # a selfed tree names its parent twice
-            known = known.droplevel(1).reset_index().drop_duplicates().iloc[:, 1]
-        counts = known[known != ""].value_counts()
-        return (str(counts.index[0]), int(counts.iloc[0])) if len(counts) else ("", 0)
+        columns = ["mother", "father"] if self.values.model.has_pedigree else ["family"]
+        rows = self.chosen.filter(columns).to_numpy()
+        # A selfed tree names its parent twice, and counts once.
+        counts = Counter(name for row in rows for name in dict.fromkeys(row) if name)
+        return counts.most_common(1)[0] if counts else ("", 0)
 
     @property
     def true_gain(self) -> float | None:

@@ -52,9 +52,12 @@ STATUS_NUMBER = (
 OTHER_TRAITS = (
     "Each other trait has a genetic model of its own. Its change is the chosen trees' mean "
     "breeding value in it, less that of all trees. Where two traits are genetically correlated, "
-    "the true change is somewhat larger."
+    "the true change can be twice as large."
 )
-HOLD = "The list is then the best among those that are predicted not to lower these traits."
+HOLD = (
+    "The list is then the best among those that are predicted not to lower these traits. A trait "
+    "whose genes work against the selected one may still fall, though by less."
+)
 PARENTS = "A parent's value comes from its offspring in the trial, and from its own cores."
 UNMEASURED = (
     "These trees have no result, so their values come from their relatives alone. They are not "
@@ -189,7 +192,8 @@ def other_traits_text(selection: Selection) -> str:
         cost = selection.gain_without_hold - selection.gain
         price = amount(cost, selection.values.model.trait) if cost > 0 else "none"
         sentences.append(
-            f"Holding {listed(list(map(trait_label, selection.hold)))} costs {price} of the gain."
+            f"Holding {listed(list(map(trait_label, selection.hold)))} costs {price} of the gain. "
+            "If the traits are genetically opposed, some loss may remain."
         )
     return " ".join(sentences)
 

@@ -34,7 +34,7 @@ def _proposed_trait(study: Study) -> str:
     ):
         return next(iter(traits), "")
     # A column of lengths with a word in it is still the trait, and the error names that word.
-    return next((name for name in table if vocabulary.is_length(str(name))), "")
+    return next((str(name) for name in table if vocabulary.is_length(str(name))), "")
 
 
 def _tree_columns(study: Study, groups: list[str]) -> tuple[str, ...]:

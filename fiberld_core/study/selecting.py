@@ -36,8 +36,9 @@ def _uncored_trees(study: Study, sheet: UserTable) -> pd.DataFrame:
     key_cells = zip(*(names_in(sheet.frame[n]) for n in described.key.sheet_columns), strict=True)
     names = pd.Series([" ".join(cells).strip() for cells in key_cells], sheet.frame.index)
     rows = sheet.frame.assign(sample=names)[names.isin(described.trees_without_core)]
-    for link in (link for link in described.key.links if link.core_column):
-        rows = rows.assign(**{link.core_column: rows[link.sheet_column]})
+    for link in described.key.links:
+        if link.core_column:
+            rows = rows.assign(**{link.core_column: rows[link.sheet_column]})
     return rows.filter([column.name for column in study.columns]).drop_duplicates()
 
 

@@ -51,7 +51,7 @@ def _variances(fit: GeneticFit) -> tuple[dict[str, Estimate], dict[str, Estimate
     if not mixed.group_names:
         return estimates, {}
     weights = fit.residual_weights
-    se = math.sqrt(max(weights @ fit.reml.variance_covariance @ weights, 0.0))
+    se = math.sqrt(max(float(weights @ fit.reml.variance_covariance @ weights), 0.0))
     variances = {name: estimates[name] for name in mixed.term_names}
     variances[RESIDUAL] = Estimate(float(weights @ fit.reml.variances), se or None)
     if mixed.has_repeats:

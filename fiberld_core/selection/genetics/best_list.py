@@ -34,10 +34,15 @@ def best_list(
         return free
     # The problem in the solvers' form: the least cost @ x with limits @ x <= most, x being 0 or 1.
     costs = (values.mean() - values) / (values.std() or 1.0)
-    limits = sparse.csc_array(sparse.vstack([-np.array(changes), indicators(family).T]))
+    limits = sparse.csc_array(
+        sparse.vstack([sparse.csc_array(-np.array(changes)), indicators(family).T.tocsc()])
+    )
     most = np.append(np.zeros(len(changes)), np.full(family.max() + 1, limit))
     every = np.ones((1, len(values)))
-    relaxed = linprog(costs, limits, most, every, [len(free)], (0, 1), options={"presolve": False})
+    # SciPy's stubs lack the sparse constraints that linprog takes.
+    relaxed = linprog(  # type: ignore[call-overload]
+        costs, limits, most, every, [len(free)], (0, 1), options={"presolve": False}
+    )
     if not relaxed.success:
         return free[:0]
     reduced_costs = relaxed.lower.marginals + relaxed.upper.marginals

@@ -102,7 +102,7 @@ def _factor_uses(fit: GeneticFit, factor: Indices, guess: Guess, share: float) -
     design, model = fit.design, fit.design.model
     cores = design.records.cores
     if guess in ("site", "block", "plot", "provenance") and not getattr(model, guess):
-        return (guess,)  # type: ignore[return-value]
+        return (guess,)
     if guess != "batch" and is_nested(design.relatives, factor) and not model.provenance:
         return ("provenance", "random")
     as_plot: Use = "random" if model.plot else "plot"

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import sparse
 
 from fiberld_core.arrays import Array
-from fiberld_core.mixed_model.factors import indicators
 from fiberld_core.selection.genetics.design import PROVENANCE
 from fiberld_core.selection.genetics.fitting import GeneticFit
 
@@ -40,7 +39,8 @@ def _provenance_shares(fit: GeneticFit) -> sparse.csr_array:
 def _provenances_of_parents(fit: GeneticFit, of_trees: sparse.csr_array) -> sparse.csr_array:
     """A parent is of its own provenance if that is given, and else of its offspring's."""
     kinship = fit.design.kinship
-    is_itself = kinship.shares[:, kinship.parents] == 1
+    is_itself = kinship.shares[:, kinship.parents]
+    is_itself.data = np.floor(is_itself.data)  # only a tree that is the node has a whole share
     has_own = (is_itself.T @ of_trees).sum(axis=1) > 0
     offspring = sparse.diags_array(1.0 * ~has_own) @ kinship.shares[:, kinship.parents].T
     counts = (is_itself.T + offspring) @ of_trees
@@ -63,8 +63,9 @@ def predict(fit: GeneticFit) -> Predictions:
     genetic, unit = float(solved.variances[0]), fit.reml.unit
     nodes, unshared = solved.picker(design.genetic), genetic * kinship.unshared
     # Sums over the cores of each tree. An unmeasured tree has none, and so only its parents' share.
-    sums = indicators(kinship.rows(design.records.cores["tree"]))
-    sums.resize((sums.shape[0], len(kinship.trees)))
+    sums = sparse.eye_array(len(kinship.trees), format="csr")[
+        kinship.rows(design.records.cores["tree"])
+    ]
     residuals, effects = sums.T @ solved.residuals, sums.T @ solved.weighted_effects
     weights = sums.T @ (solved.weights @ np.ones(sums.shape[0]))
 

@@ -71,7 +71,7 @@ def _layout_notes(design: Design) -> Iterator[Note]:
     kind = "clones" if design.model.clone else "families"
     count = design.trees["clone"].nunique() if design.model.clone else count_families(design.trees)
     kinship = design.kinship
-    offspring = (kinship.shares[kinship.rows(design.trees.index)] != 0).sum(axis=0)
+    offspring = np.bincount(kinship.shares[kinship.rows(design.trees.index)].indices, minlength=1)
     if offspring.max() < 2 and kinship.inverse.nnz == len(kinship.nodes):
         yield note("no_relatives")
         return
