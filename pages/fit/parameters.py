@@ -71,7 +71,7 @@ def _start_and_fix(form: SettingsForm, name: str, estimate: float | None) -> Non
     )
     # The stylesheet hides the name from the eye. A screen reader needs it.
     st.checkbox(
-        f"Fix *{label}*",
+        f"Fix {label}",
         disabled=not value and estimate is None,
         **_showing(form, f"fix.{name}", is_fixed, store_tick),
     )
