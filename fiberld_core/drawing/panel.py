@@ -174,12 +174,12 @@ class Panel:
     def axes(self, top: float | None = None) -> tuple[dict[str, Any], dict[str, Any]]:
         """The length axis and the density axis, which runs to `top` if that is given."""
         style, top = self.style, top or self.top
-        x_ends = np.log10([self.low, self.high]) if style.log_x else [self.low, self.high]
-        y_ends = math.log10(top) + np.array([-4.0, 0.2]) if style.log_y else [0, top]
+        left, right = np.log10([self.low, self.high]) if style.log_x else (self.low, self.high)
+        bottom, top = (math.log10(top) - 4, math.log10(top) + 0.2) if style.log_y else (0, top)
         unit = "Density (per tenfold length)" if style.log_x else "Density (per mm)"
         return (
-            _axis(*x_ends, style.x_label or LENGTH_AXIS, style.log_x),
-            _axis(*y_ends, style.y_label or unit, style.log_y),
+            _axis(left, right, style.x_label or LENGTH_AXIS, style.log_x),
+            _axis(bottom, top, style.y_label or unit, style.log_y),
         )
 
     def drawn_marks(self, axis_number: str = "") -> tuple[list[dict], list[dict]]:

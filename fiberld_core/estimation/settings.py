@@ -381,7 +381,8 @@ class Settings:
         if "method" not in changes and values["method"] == "SEM" and unmet_needs_of_sem(values):
             values["method"] = "ML"
         inherited = [name for name in _BY_PARAMETER if name not in changes]
-        bare = Settings(**values | {name: {} for name in inherited})
+        emptied: dict[str, Any] = {name: {} for name in inherited}
+        bare = Settings(**values | emptied)
         kept: dict[str, Any] = {
             name: {
                 key: value for key, value in values[name].items() if key in bare.population.names

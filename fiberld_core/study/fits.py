@@ -63,7 +63,8 @@ class Fits:
         # previous set stays even if empty: its first fit may be on its way.
         current, previous, older = self._sets[:1], self._sets[1:2], self._sets[2:]
         filled = [fit_set for fit_set in (*previous, *older) if fit_set.outcomes]
-        kept, count = [], 0
+        kept: list[FitSet] = []
+        count = 0
         for fit_set in filled[: _MOST_SETS - 1]:
             count += len(fit_set.outcomes)
             if count <= _MOST_FITS or not kept:

@@ -84,8 +84,8 @@ class Study:
             for outcome in trial.outcomes
             if isinstance(outcome, Analysis) and outcome.kept
         }
-        usual = {"remarks": trial.remarks, "together": trial.together, "kept": kept}
-        study = cls(cores=tuple(trial.cores), settings=trial.settings, **usual | fields)
+        fields = {"remarks": trial.remarks, "together": trial.together, "kept": kept, **fields}
+        study = cls(cores=tuple(trial.cores), settings=trial.settings, **fields)
         fit_set = study.fit_set
         for outcome in trial.outcomes:
             fit_set.add(outcome)
@@ -94,7 +94,8 @@ class Study:
     @classmethod
     def of_table(cls, results: UserTable, **fields: Any) -> "Study":
         """A study of results that were fitted elsewhere."""
-        return cls(results=results, **{"name": results.name} | fields)
+        fields.setdefault("name", results.name)
+        return cls(results=results, **fields)
 
     @property
     def has_data(self) -> bool:

@@ -1,6 +1,7 @@
 """The top of the Fit page: the answer, its verdict, and the first thing to do about a caution."""
 
 from html import escape
+from typing import Literal
 
 import streamlit as st
 
@@ -34,7 +35,7 @@ def _alternative(view: CoreView, fit: Result, place: int) -> None:
     adopt = action(view.form.adopt, fit.settings.but(**other.settings))
     is_remedy = place == 0 and fit.status != "ok"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        look = "primary" if is_remedy else "secondary"
+        look: Literal["primary", "secondary"] = "primary" if is_remedy else "secondary"
         label = wording.adoption_label(other)
         st.button(label, f"adopt-{place}", on_click=adopt, type=look, size="medium")
         display.aside(other.message)
