@@ -56,9 +56,9 @@ def flags(options):
 )
 def test_arguments_keep_their_places_and_defaults(function, required, defaults):
     found = list(inspect.signature(function).parameters.values())[: len(required) + len(defaults)]
-    assert [own.name for own in found] == [*required, *defaults]
-    assert {own.kind for own in found} == {inspect.Parameter.POSITIONAL_OR_KEYWORD}
-    assert [own.default for own in found[len(required) :]] == list(defaults.values())
+    assert [parameter.name for parameter in found] == [*required, *defaults]
+    assert {parameter.kind for parameter in found} == {inspect.Parameter.POSITIONAL_OR_KEYWORD}
+    assert [parameter.default for parameter in found[len(required) :]] == list(defaults.values())
 
 
 def test_a_fit_has_all_its_parts(spruce):
@@ -69,7 +69,7 @@ def test_a_fit_has_all_its_parts(spruce):
     assert (found["n"], found["status"]) == (3000, "ok")
     assert (list(fit.params), list(fit.tree)) == (PARAMETERS, TREE)
     ends = ["estimate", "se", "lower", "upper"]
-    for own, record, names in [
+    for item, record, names in [
         (fit.tree["fiber_mean"], found["tree"]["fiber_mean"], ends),
         (fit.params["eps"], found["params"]["eps"], ends),
         (fit.notes[0], found["notes"][0], ["code", "level", "message", "remedy"]),
@@ -78,7 +78,7 @@ def test_a_fit_has_all_its_parts(spruce):
         (fit.goodness, found["goodness"], ["statistic", "degrees_of_freedom", "p_value", "excess"]),
         (fit.settings, found["settings"], list(FLED)),
     ]:
-        assert [getattr(own, name) for name in names] == [record[name] for name in names]
+        assert [getattr(item, name) for name in names] == [record[name] for name in names]
     assert fl.fled(spruce, **found["settings"]).loglik == fit.loglik
     lower, upper = fit.profile_interval()
     assert lower < fit.bootstrap(replicates=20, progress=None)["fiber_mean"].estimate < upper
@@ -104,7 +104,7 @@ def test_the_densities_the_simulator_and_the_errors():
             assert density(x=2, par=par, model="ggamma", **named) == density(2, par, *more) > 0
     assert fl.simulate(SPRUCE, 50, min_length=0.2, resolution=0.1).min() >= 0.2
     assert issubclass(fl.FiberLDError, ValueError)
-    assert all(issubclass(own, fl.FiberLDError) for own in (fl.SettingsError, fl.DataError))
+    assert all(issubclass(error, fl.FiberLDError) for error in (fl.SettingsError, fl.DataError))
     assert fl.__version__
 
 

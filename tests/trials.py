@@ -14,11 +14,11 @@ def trial_cores(count, cells, seed=0, stand=SOFTWOOD, unlike=0.05):
     rng, cores, truth = np.random.default_rng([seed, count, cells]), {}, []
     for number in range(count):
         size, spread, fine, odds = np.exp(rng.normal(0, [0.08, unlike, unlike, 3 * unlike]))
-        own = stand.but(
+        tree = stand.but(
             fibers=tuple((share, size * mean) for share, mean in stand.fibers),
             fines=(odds * stand.fines[0], fine * stand.fines[1]),
             spread=spread,
         )
-        cores[f"T{number + 1}"] = own.lengths(cells, int(rng.integers(2**31)))
-        truth.append(own.fiber_mean)
+        cores[f"T{number + 1}"] = tree.lengths(cells, int(rng.integers(2**31)))
+        truth.append(tree.fiber_mean)
     return cores, np.array(truth)

@@ -84,8 +84,8 @@ def test_a_killed_run_resumes_to_the_same_table(fiberld, tmp_path):
     while not progress.exists() or progress.read_bytes().count(b"\n") < 5:
         assert process.poll() is None
         time.sleep(0.01)
-    for own in [process, *process.children(recursive=True)]:
-        own.kill()
+    for member in [process, *process.children(recursive=True)]:
+        member.kill()
     process.wait()
     assert output.read_text() == "an earlier table"
     with progress.open("a") as journal:

@@ -147,7 +147,9 @@ def running_batch(tmp_path):
 
 
 def test_a_killed_worker_costs_nothing(running_batch, tmp_path):
-    next(own for own in running_batch.children() if "LokyProcess" in str(own.cmdline())).kill()
+    next(
+        child for child in running_batch.children() if "LokyProcess" in str(child.cmdline())
+    ).kill()
     assert "Traceback" not in running_batch.communicate()[1]
     assert pd.read_csv(tmp_path / "r.csv")["fiber_mean"].between(1.5, 3.5).sum() == 60
 

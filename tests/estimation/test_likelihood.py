@@ -99,11 +99,11 @@ def test_gradients_of_the_tree_statistics(name, tail_limit):
     def values(at):
         return np.array(
             [
-                own.value
-                for own in tree_statistics(population, at, RoundCore(3), tail_limit).values()
+                statistic.value
+                for statistic in tree_statistics(population, at, RoundCore(3), tail_limit).values()
             ]
         )
 
     found = tree_statistics(population, theta, RoundCore(3), tail_limit).values()
-    for own, expected in zip(found, differences(values, theta).T, strict=True):
-        assert own.gradient == pytest.approx(expected, rel=1e-4, abs=1e-6)
+    for statistic, expected in zip(found, differences(values, theta).T, strict=True):
+        assert statistic.gradient == pytest.approx(expected, rel=1e-4, abs=1e-6)

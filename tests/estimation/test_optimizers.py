@@ -31,10 +31,10 @@ def fit(name, **options):
 def test_every_optimizer_honours_constraints_and_reaches_autos_optimum(optimizer, name):
     start, fixed, bounds = CONSTRAINTS[name]
     best = fit(name, fixed=fixed, bounds=bounds)
-    own = fit(name, start=start, fixed=fixed, bounds=bounds, optimizer=optimizer)
-    assert own.loglik == pytest.approx(best.loglik, abs=0.05)
+    result = fit(name, start=start, fixed=fixed, bounds=bounds, optimizer=optimizer)
+    assert result.loglik == pytest.approx(best.loglik, abs=0.05)
     assert "on_bound" in codes(best)
-    for found in (estimates(best), estimates(own)):
+    for found in (estimates(best), estimates(result)):
         assert fixed.items() <= found.items()
         for key, (low, high) in bounds.items():
             assert low <= found[key] <= (high or found[key])
@@ -56,10 +56,10 @@ def test_each_optimizer_runs_the_method_that_it_names(monkeypatch, optimizer, gr
 
     monkeypatch.setattr(optimize, "minimize", spy)
     monkeypatch.setattr(optimize, "dual_annealing", annealing_spy)
-    own = fit("lognormal", optimizer=optimizer, gradient=gradient)
+    result = fit("lognormal", optimizer=optimizer, gradient=gradient)
     analytic = gradient == "analytic" and optimizer not in ("Nelder-Mead", "SANN")
     assert calls == {("trust-exact" if optimizer == "nlm" else optimizer, analytic)}
-    assert own.loglik == pytest.approx(fit("lognormal").loglik, abs=0.05)
+    assert result.loglik == pytest.approx(fit("lognormal").loglik, abs=0.05)
 
 
 def test_annealing_is_seeded():
@@ -70,17 +70,17 @@ def test_annealing_is_seeded():
 @pytest.mark.parametrize("optimizer", OPTIMIZERS)
 def test_an_optimizer_out_of_budget_says_so_and_how_far_it_fell_short(monkeypatch, optimizer):
     monkeypatch.setattr(optimizers, "BUDGET", 3)
-    own = fit("spruce", optimizer=optimizer, start={"eps": 0.8})
-    assert own.status != "ok"
-    assert {"out_of_budget", "stopped_short"} <= codes(own)
+    result = fit("spruce", optimizer=optimizer, start={"eps": 0.8})
+    assert result.status != "ok"
+    assert {"out_of_budget", "stopped_short"} <= codes(result)
 
 
 @pytest.mark.parametrize("optimizer", ["auto", *OPTIMIZERS])
 def test_fixing_everything_evaluates_the_model(optimizer):
     fixed = dict(zip(("b_fibers", "d_fibers", "k_fibers"), WOODS["microscopy"].par, strict=True))
-    own = fit("microscopy", fixed=fixed, optimizer=optimizer)
-    assert estimates(own) == fixed
-    assert own.tree["fiber_mean"].estimate == pytest.approx(
+    result = fit("microscopy", fixed=fixed, optimizer=optimizer)
+    assert estimates(result) == fixed
+    assert result.tree["fiber_mean"].estimate == pytest.approx(
         WOODS["microscopy"].truth(6)["fiber_mean"]
     )
-    assert own.tree["fiber_mean"].se is None
+    assert result.tree["fiber_mean"].se is None

@@ -14,8 +14,8 @@ def test_sem_ends_within_a_quarter_standard_error_of_ml(r):
     lengths, shares = WOODS["lognormal"].simulate(3000, r, seed=1), []
     ml = fl.fled(lengths, r=r, model="lognorm")
     sem = fl.fled(lengths, r=r, model="lognorm", method="SEM", progress=shares.append)
-    for name, own in ml.params.items():
-        assert 0 < abs(sem.params[name].estimate - own.estimate) < own.se / 4
+    for name, by_ml in ml.params.items():
+        assert 0 < abs(sem.params[name].estimate - by_ml.estimate) < by_ml.se / 4
     assert sem.status == "ok"
     assert shares == sorted(shares)
     assert shares[-1] > 0.9

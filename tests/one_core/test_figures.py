@@ -117,8 +117,8 @@ def test_the_band_covers_the_true_density(scale):
 def test_the_ranking_is_sorted_and_each_point_knows_its_core(trial):
     points = [
         point
-        for own in trial_figures.ranking_figure(trial).data[1:]
-        for point in zip(own.x, own.y, own.customdata, strict=True)
+        for trace in trial_figures.ranking_figure(trial).data[1:]
+        for point in zip(trace.x, trace.y, trace.customdata, strict=True)
     ]
     means = [mean for _, mean, _ in sorted(points)]
     assert means == sorted(means, reverse=True)

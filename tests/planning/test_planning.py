@@ -21,8 +21,8 @@ def test_the_expected_information_agrees_with_simulation(data_type, diameter, ce
 def test_designs_compare_as_they_must():
     exact, coarse = (
         {
-            (own.section.height, own.data_type): own
-            for own in compare_designs(PRESETS["Softwood"], Settings(), how)
+            (design.section.height, design.data_type): design
+            for design in compare_designs(PRESETS["Softwood"], Settings(), how)
         }
         for how in (Instrument(), Instrument(0.2, 0.1))
     )

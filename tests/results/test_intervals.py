@@ -45,4 +45,4 @@ def test_the_default_interval_covers_the_truth():
     means = [
         fl.fled(wood.simulate(300, seed=s), "microscopy").tree["fiber_mean"] for s in range(200)
     ]
-    assert 0.91 <= np.mean([own.lower < truth < own.upper for own in means]) <= 0.985
+    assert 0.91 <= np.mean([mean.lower < truth < mean.upper for mean in means]) <= 0.985

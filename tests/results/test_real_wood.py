@@ -41,8 +41,8 @@ def test_each_section_serves_the_microscope_classes_and_trials(name):
 def test_every_optimizer_fits_a_strip_with_breakage(optimizer):
     lengths = SOFTWOOD.but(height=7, breakage=0.05).lengths(2000)
     options = {"section": "strip", "height": 7, "breakage": 0.05, "model": "lognorm"}
-    best, own = fl.fled(lengths, **options), fl.fled(lengths, optimizer=optimizer, **options)
-    assert own.loglik == pytest.approx(best.loglik, abs=0.05)
+    best, result = fl.fled(lengths, **options), fl.fled(lengths, optimizer=optimizer, **options)
+    assert result.loglik == pytest.approx(best.loglik, abs=0.05)
 
 
 @pytest.mark.parametrize("name", INSTRUMENTS)
@@ -77,7 +77,7 @@ def test_a_wide_borer_is_checked_against_the_narrow_ones():
     assert fl.fled(SOFTWOOD.but(diameter=12).lengths(3000), r=6).status == "ok"
     fit = fl.fled(SOFTWOOD.lengths(3000), r=6)
     assert fit.status == "caution"
-    assert {"r": 2.5} in [own.settings for own in fit.alternatives]
+    assert {"r": 2.5} in [alternative.settings for alternative in fit.alternatives]
 
 
 def test_a_stray_length_is_named_with_its_line_and_kept():
@@ -94,7 +94,7 @@ def test_an_ok_says_what_it_assumed_and_what_else_would_follow(analysis):
     assert "round core of 5 mm" in next(
         n.message for n in analysis.fit.notes if n.code == "assumed"
     )
-    means = {own.assumption: own.mean for own in what_if(analysis.fit)}
+    means = {case.assumption: case.mean for case in what_if(analysis.fit)}
     assert means["0.05 breaks per mm"] / mean(analysis.fit) == pytest.approx(1.06, abs=0.02)
     assert b"What the interval leaves out" in core_report(analysis)
 

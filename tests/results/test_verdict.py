@@ -60,7 +60,7 @@ def test_a_search_that_does_not_settle_says_so(monkeypatch, spruce):
 
 
 def test_statistics_that_rest_on_unseen_lengths_are_named(spruce_fit):
-    (note,) = (own for own in spruce_fit.notes if own.code == "beyond_data")
+    (note,) = (note for note in spruce_fit.notes if note.code == "beyond_data")
     assert "kurtosis of the fines" in note.message
     assert "beyond_data" not in codes(fl.fled(WOODS["microscopy"].simulate(300), "microscopy"))
 

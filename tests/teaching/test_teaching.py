@@ -12,7 +12,7 @@ LESSONS = [
     *(Lesson(wood, RoundCore(2.5)) for wood in PRESETS.values()),
     Lesson(Wood(5, 2.25, 0.8, 0.4), RoundCore(1)),
     Lesson(Wood(0.6, 0.06, 0, 0.05), RoundCore(7.5)),
-    *(Lesson(PRESETS["Softwood"], own) for own in (RoundCore(2.5, 3), Strip(9), Block())),
+    *(Lesson(PRESETS["Softwood"], section) for section in (RoundCore(2.5, 3), Strip(9), Block())),
 ]
 
 

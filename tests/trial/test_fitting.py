@@ -68,7 +68,7 @@ def test_cancelling_keeps_what_has_finished_and_the_rest_can_follow(n_jobs):
 
 
 def test_the_difference_between_two_cores(trial):
-    first, second = (own.fit.tree["fiber_mean"] for own in trial.ranked[:2])
+    first, second = (analysis.fit.tree["fiber_mean"] for analysis in trial.ranked[:2])
     gap = difference(*trial.ranked[:2])
     spread = stats.norm(first.estimate - second.estimate, np.sqrt(first.se**2 + second.se**2))
     assert (gap.lower, gap.upper) == pytest.approx(spread.interval(0.95))
