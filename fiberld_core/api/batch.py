@@ -28,7 +28,8 @@ def fled_batch(
     ----------
     cores : dict
         From each core's name to its lengths in mm, as `fled` takes them. Lengths that cannot be
-        used are left out, and counted in the column ``left_out``.
+        used are left out, and counted in the column ``left_out``. A DataFrame with a row for each
+        cell gives it as ``dict(list(cells.groupby("core")["length"]))``.
     n_jobs : int, optional
         The number of worker processes; -1 is one for each processor. The default, and the kind of
         worker, are those of ``joblib.parallel_config``: without it, there is one.

@@ -44,7 +44,8 @@ def breeding_values(
     trait : str
         The column to select for.
     se : str or None
-        The column of its standard errors, or None if they are not known.
+        The column of its standard errors, or None if they are not known. The default suits only
+        "fiber_mean", so give `se` with any other trait.
     tree : str or sequence of str
         The column that names the tree, or several that do so together. Rows of the same tree are
         its cores.
@@ -87,11 +88,12 @@ def breeding_values(
     BreedingValues
         With `heritability`, `variances`, the tables `trees`, `unmeasured` and `parents`, `status`
         and `notes`. Its `best(top, per_family, hold)` gives the list to breed from.
+        `help(result)` describes them.
 
     Raises
     ------
     FiberLDError
-        If a column is lacking or a cell cannot be used. The message names it.
+        If a column is lacking or a value cannot be used. The message names it.
 
     Examples
     --------

@@ -42,8 +42,8 @@ def compare(
     table : pandas.DataFrame
         A row for each core, such as `fled_batch` gives, with columns that describe the trees.
     by : str or list of str
-        None, one or two columns to compare by. They are categories, even if coded by numbers.
-        Two get their interaction.
+        One or two columns to compare by, or none for the overall mean. They are categories, even
+        if coded by numbers. Two get their interaction.
     trait : str
         The measurement to compare: any statistic of the tree, or any other column of numbers.
     se : str or None
@@ -77,7 +77,7 @@ def compare(
     Raises
     ------
     DataError
-        If a cell is unusable, or if the layout cannot answer the question, as when each treatment
+        If a value is unusable, or if the layout cannot answer the question, as when each treatment
         has one plot only. The message says why.
     SettingsError
         If a column does not exist, or is given two uses.

@@ -66,7 +66,7 @@ class Fit(Result):
         Other explanations of the lengths, the likeliest first. Each has ``settings`` (the keywords
         of `fled` to change), ``fiber_mean`` and ``message``.
     params : dict of estimates
-        The model's parameters, which describe the cells that touch the core.
+        The model's parameters, which describe the cells that touch the core. `fled` lists them.
     n : int
         The number of cells fitted.
     loglik : float
@@ -199,7 +199,8 @@ def fled(
     Parameters
     ----------
     lengths : array-like or LengthClasses
-        The measured lengths in mm: at least 30 from an analyser, or 10 from a microscope.
+        The measured lengths in mm: at least 30 from an analyser, or 10 from a microscope. Those of
+        a file are ``read_lengths(file).lengths``.
     data_type : {"ofa", "microscopy"}, default "ofa"
         An optical fiber analyser measures all cells, cut or not, and the fines too. Under a
         microscope, only uncut fibers are measured.
@@ -212,10 +213,7 @@ def fled(
         Maximum likelihood, or the stochastic EM algorithm, which reaches the same estimate by
         simulation. SEM needs the lognormal model and exact lengths from an analyser.
     start : dict, optional
-        Values at which the search begins, by the parameter's name. The names are ``eps`` (the
-        share of fines) and ``b``, ``d``, ``k`` or ``mu``, ``sigma``, each followed by ``_fines``
-        or ``_fibers``. Microscopy has only the fibers'. A third group adds ``share_vessels`` or
-        ``share_short``, and its own, such as ``b_vessels``.
+        Values at which the search begins, by the parameter's name; see Notes.
     fixed : dict, optional
         Values that are not to be estimated, by name, such as ``{"d_fines": 0.3}``.
     bounds : dict, optional
@@ -263,6 +261,21 @@ def fled(
         If a setting cannot be used.
     DataError
         If a length is missing, negative or too long for the core, or if there are too few.
+
+    Notes
+    -----
+    The parameters describe the cells that touch the core, at their full length. Long cells are too
+    common among those, so ``eps`` is lower than the tree's ``fines_share``.
+
+    - ``eps`` is the share of fines, from 0 to 1.
+    - The generalized gamma has a scale ``b`` in mm, a power ``d`` and a shape ``k``. Its density is
+      proportional to y^(dk - 1) exp(-(y/b)^d).
+    - The lognormal has ``mu`` and ``sigma``, the mean and SD of the natural logarithm of the length
+      in mm. Fibers of about 2.5 mm have a ``mu`` of 0.9.
+
+    All but ``eps`` are followed by ``_fines`` or ``_fibers``, as in ``d_fines``. Microscopy has
+    only the fibers'. A third group adds ``share_vessels`` or ``share_short``, and its own, such as
+    ``b_vessels``.
 
     Examples
     --------

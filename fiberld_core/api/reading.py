@@ -66,23 +66,24 @@ def read_lengths(
     resolution : float, "auto" or None, default "auto"
         The step in mm to which the lengths are rounded, as in `fled`.
     core : str, optional
-        The core to take from a file of several. By default they are pooled.
+        The name of the core to take from a file of several. By default they are pooled.
     section : str, default "core"
         The shape of the piece of wood, as in `fled`.
     width, height : float, optional
-        The sizes in mm of a piece that is no round core, as in `fled`.
+        The width of a trimmed core and the height of a strip, in mm, as in `fled`.
     sheet : str or int, optional
         A workbook's sheet or an R object, by name or by number from 1; or "all".
     layout : {"single", "long", "columns", "rows", "blocks", "classes"}, optional
-        One column of lengths; that, and columns that name the core; a column for each core; a row
-        for each core; a row of text above each core; or length classes with counts.
+        "single" is one column of lengths, and "long" adds columns that name the core. "columns" and
+        "rows" have a column or a row for each core, and "blocks" a row of text above each.
+        "classes" are length classes with counts.
     column : str or int, optional
         The column of lengths, by name or by number from 1. "all" takes each column of lengths as
         a core, and "pooled" all of them as one.
     group : str or list of str, optional
         The columns that name the core.
     ignore : str or list of str, optional
-        Columns that are no data.
+        Columns to leave out.
     keep : str, optional
         The rows to keep, such as "Type=Fiber" or "Length>200"; or "all".
     unit : {"mm", "µm", "um", "cm", "mixed"}, optional
@@ -96,7 +97,7 @@ def read_lengths(
     header_line : int, optional
         The line of the headings, or 0 if there are none.
     skip_lines, data_lines : str or list of int, optional
-        Lines such as "3, 7-9" that are no data; and lines that only look like summaries.
+        Lines such as "3, 7-9" to leave out; and lines to keep, although they look like summaries.
     decimal : {"point", "comma"}, optional
         The decimal mark.
     encoding : str, optional
@@ -115,6 +116,11 @@ def read_lengths(
     object
         With the core's ``name``, its ``lengths`` for `fled` (an array, or `LengthClasses`), and an
         ``account`` that prints what was read, and what was left out and why.
+
+    Raises
+    ------
+    DataError
+        If the file is missing, holds no usable lengths, or can be read in two ways.
 
     Examples
     --------

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def load(file: str | PathLike[str]) -> "Fit | DataFrame":
-    """Opens a study that the dashboard or the `fiberld` command has saved. Nothing is refitted.
+    """Open a study that the dashboard or the `fiberld` command has saved. Nothing is refitted.
 
     Parameters
     ----------

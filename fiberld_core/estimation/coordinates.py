@@ -139,7 +139,7 @@ class Coordinates:
         point[free] = least_squares(mismatch, point[free], bounds=limits, max_nfev=25).x
         return point
 
-    def on_face(self, point: Array) -> Mask:
+    def on_limit(self, point: Array) -> Mask:
         """Which free coordinates lie on one of their limits."""
         return self.free & ((point - self.lower < _ON_LIMIT) | (self.upper - point < _ON_LIMIT))
 

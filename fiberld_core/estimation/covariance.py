@@ -57,8 +57,8 @@ def observed_covariance(objective: Objective, point: Array) -> Covariance:
     information = -objective.evaluate(point).hessian
     matrix, flat = _invert(information, used)
     if flat.size:
-        matrix, flat = _invert(information, used & ~coordinates.on_face(point))
+        matrix, flat = _invert(information, used & ~coordinates.on_limit(point))
     if flat.size and population.has_fines(theta) and objective.likelihood.observations.min_length:
         # Unseen fines lie on a ridge that has no top, where a curvature of either sign is tiny.
-        matrix, flat = _invert(information, used & ~coordinates.on_face(point), on_ridge=True)
+        matrix, flat = _invert(information, used & ~coordinates.on_limit(point), on_ridge=True)
     return Covariance(jacobian @ matrix @ jacobian.T, (jacobian @ flat).T)

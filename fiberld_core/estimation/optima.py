@@ -26,7 +26,7 @@ _CLOSE_IN_MERIT = 0.5
 
 @dataclass(frozen=True)
 class Outcome:
-    """The optima of a search, the best first, with its log-likelihood on the cells."""
+    """The optima of a search, the best first, with the best one's log-likelihood on the cells."""
 
     candidates: list[Candidate]
     objective: Objective  # at the final fineness

@@ -1,10 +1,12 @@
 """The optimizer `auto`: a search for the best fit, by Newton's method from several starts.
 
-The likelihood of fines and fibers has several local optima, and the highest is not always a
-sensible one: a group can shrink onto a few cells, or the fibers can be split in two. So the search
+The lengths are a mixture of two groups of cells: fibers, and the much shorter fines, such as ray
+cells. Its likelihood has several local optima, and the highest is not always a sensible one: a
+group can shrink onto a few cells, or the fibers can be split in two. So the search
 
 1. climbs from a few usual starts, each to its nearest optimum;
-2. judges whether each optimum can be fines and fibers at all (its `Soundness`);
+2. judges whether each optimum can be fines and fibers at all (its `Soundness`, in which a
+   greater value is a worse flaw);
 3. ranks them by merit: the log-likelihood, less a penalty for being unsound;
 4. climbs from many more starts, unless the best optimum is sharp and far ahead.
 
@@ -12,10 +14,17 @@ The generalized gamma contains the lognormal, so the lognormal is searched too, 
 never worse than its best fit. `Search.run` does all this, and `Search.ranked` gives the optima. The
 caller then converges the best of them tightly with `Search.polished`.
 
-`theta` is the model's vector of parameters: the logit of the share of fines, and then, for fines
-and for fibers, the location and log spread of log length and any shape. A `point` is the same
-vector in the optimizer's coordinates, which differ from theta only where the user has fixed or
-bounded a parameter. A `value` is a log-likelihood.
+Words used here:
+
+- A `population` says which groups there are, and its `parts` where each stands in theta. It is
+  `mixed` if it has a group of fines, whose share may still be fitted as 0: see its `has_fines`.
+- `theta` is the model's vector of parameters. Entry 0 is the logit of the share of fines, which
+  users call "eps". Then come, for fines and for fibers, the location and log spread of log length,
+  and any shape. A shape of 0 is the lognormal; at about 3 the lengths end abruptly.
+- A `point` is the same vector in the optimizer's coordinates, which differ from theta only where
+  the user has fixed or bounded a parameter. A fixed coordinate has `lower` == `upper`.
+- A `value` is a log-likelihood.
+- A *detection limit*, `min_length`, is the length under which the instrument records nothing.
 """
 
 import math
@@ -109,17 +118,19 @@ def fibers_only(coordinates: Coordinates) -> Coordinates:
 class Search:
     """Collects the distinct optima of one objective in `found`.
 
-    Subclasses choose other starts for data with a detection limit, and for a third group.
+    Subclasses choose other starts for data with a detection limit, and for a third group of cells,
+    such as vessel elements.
     """
 
     # A climb stops when it has less log-likelihood than this left to gain; the polish goes further.
     tolerance, final_tolerance = 1e-5, 1e-8
-    # How many of the best optima are worth polishing, if they are close in merit.
+    # How many of the best optima the caller polishes, if they are close in merit.
     max_polished = 3
 
     def __init__(self, objective: Objective) -> None:
         self.objective, self.coordinates = objective, objective.coordinates
         self.population = self.coordinates.population
+        # `likelihood.points` are no parameters, but weighted lengths that stand in for the cells.
         self.starts = Starts(self.population, objective.likelihood.points)
         self.found: list[Candidate] = []
         self.evaluations = 0
@@ -174,7 +185,7 @@ class Search:
             candidate.theta
             for candidate in free_search.ranked()
             if candidate.soundness <= Soundness.SIMILAR
-            and self.population.has_fines(candidate.theta) == self.population.mixed
+            and self.population.has_every_group(candidate.theta)
         ]
         self.climb_from([*free_optima[:4], *self.starts.usual()])
         fixed, bounds = self.coordinates.fixed, self.coordinates.bounds
@@ -193,15 +204,17 @@ class Search:
         """Searches the lognormal, climbs on from its best optima, and returns the very best."""
         lognormal = Population(LOGNORMAL, self.population.mixed)
         optima = self._unconstrained_search(lognormal).ranked()
+        # Each group's shape follows its location and spread.
         shape_positions = [where.stop for where in lognormal.parts.values()]
         for candidate in optima[:2]:
             if candidate.soundness > Soundness.SIMILAR:
                 continue
             # The lognormal is the generalized gamma with a shape of 0.
             theta = np.insert(candidate.theta, shape_positions, 0.0)
-            if lognormal.mixed == lognormal.has_fines(candidate.theta):
+            if lognormal.has_every_group(candidate.theta):
                 self.climb_from([theta])
             if not self.found or self.ranked()[0].merit < candidate.merit - _NO_DIFFERENCE:
+                # No climb did as well, so the lognormal's optimum itself is a candidate.
                 optimum = replace(candidate.optimum, point=theta)
                 self.found.append(Candidate(optimum, theta, candidate.soundness))
         return optima[0] if optima else None
@@ -258,7 +271,7 @@ class Search:
         """The best fit of fibers alone, written as a mixture whose share of fines is 0."""
         search = Search(Objective(self.objective.likelihood, fibers_only(self.coordinates)))
         shapes = (0.0, 1.5) if self.population.family.has_shape else (0.0,)
-        usual = [search.starts.fibers_alone(shape, among_pieces=True) for shape in shapes]
+        usual = [search.starts.fibers_alone(shape, some_are_cut=True) for shape in shapes]
         search.climb_from(usual if start is None else [start])
         self.evaluations += search.evaluations
         # The fines' parameters no longer matter, but must hold valid numbers.
@@ -342,12 +355,12 @@ class Search:
             theta = self.population.swapped(theta)
             optimum = replace(optimum, point=theta)
         cells = cells_of_groups(self.objective.likelihood, self.population, theta)
-        verdict = soundness(self.population, theta, cells)
-        if verdict == Soundness.COLLAPSED and self._only_share_is_free:
-            verdict = Soundness.SOUND  # the user gave these groups; they did not shrink
-        if verdict <= Soundness.SIMILAR and self._fines_are_longer_in_tree(theta):
-            verdict = Soundness.REVERSED
-        return Candidate(optimum, theta, verdict)
+        grade = soundness(self.population, theta, cells)
+        if grade == Soundness.COLLAPSED and self._only_share_is_free:
+            grade = Soundness.SOUND  # the user gave these groups; they did not shrink
+        if grade <= Soundness.SIMILAR and self._fines_are_longer_in_tree(theta):
+            grade = Soundness.REVERSED
+        return Candidate(optimum, theta, grade)
 
     def _fines_are_longer_in_tree(self, theta: Array) -> bool:
         """Whether a heavy tail lifts the fines' mean over the fibers', though most are shorter."""
@@ -359,6 +372,6 @@ class Search:
         # The lognormal's formula for the mean settles most cases without an integral.
         if fines_log_mean + fines_log_sd**2 / 2 < fibers_log_mean - _SURELY_SHORTER:
             return False
-        section = self.objective.likelihood.measurement.section
+        section = self.objective.likelihood.measurement.section  # the wood's cross-section
         fines, fibers = (StandingCells(self.population, theta, part, section) for part in parts)
-        return bool(fines.mean[0].real >= fibers.mean[0].real)
+        return bool(fines.mean_statistic().value >= fibers.mean_statistic().value)

@@ -1,7 +1,7 @@
 """The declaration of a setting, and the kinds of value that a setting can have.
 
 A kind knows how to check a value, to read it from typed text and to write it back. The command
-line, the dashboard's form and the report work from these alone, and know no setting by heart.
+line, the dashboard's form and the report work from these alone, whatever the setting.
 """
 
 import re

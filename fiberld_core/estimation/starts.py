@@ -57,16 +57,16 @@ class Starts:
         similar_groups = self._mixture(0.5, fines, fibers)
         return [self.split(), self.split(0.6, 1.5), self.split(0.1, 0.5), similar_groups]
 
-    def fibers_alone(self, shape: float = _FIBER_SHAPE, among_pieces: bool = False) -> Array:
-        """One group. With `among_pieces` the lengths include cut cells, and their mean misleads."""
+    def fibers_alone(self, shape: float = _FIBER_SHAPE, some_are_cut: bool = False) -> Array:
+        """One group. With `some_are_cut` the lengths include pieces, and their mean misleads."""
         mean, sd = self._log_typical, 0.5
-        if not among_pieces:
+        if not some_are_cut:
             mean, sd = self._log_moments(np.ones_like(self._log_lengths))
         return self._population.family.from_log_moments(mean, max(sd, 0.05), shape)
 
     def split(self, below: float = 0.25, fines_sd: float | None = None) -> Array:
         """Cells under `below` times a typical fiber's length are taken for fines."""
-        is_short = 1.0 * (self._log_lengths < self._log_typical + math.log(below))
+        is_short = (self._log_lengths < self._log_typical + math.log(below)).astype(float)
         share = float(is_short @ self._points.counts) / self._points.n
         mean, sd = self._log_moments(is_short)
         fines = (min(mean, self._log_typical - 1), fines_sd or max(sd, 0.4), _FINES_SHAPE)

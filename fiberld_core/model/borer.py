@@ -20,7 +20,7 @@ from fiberld_core.model.slide import PICKINGS, Slide, checked_frame
 FATES = ("missed", "uncut", "cut once", "cut twice")
 _LARGEST_BATCH = 500_000  # cells at a time, which bounds the memory
 # After this many cells, the simulation gives up if so few of them could be measured.
-_PATIENCE, _MOST_THROWS_PER_LENGTH = 1_000_000, 2000
+_THROWS_BEFORE_GIVING_UP, _MOST_THROWS_PER_LENGTH = 1_000_000, 2000
 
 
 @dataclass(frozen=True)
@@ -162,8 +162,8 @@ def simulate(
     par : sequence of float, or dict by name
         The parameters of the cells that touch the core. For an analyser they are ``eps, b_fines,
         d_fines, k_fines, b_fibers, d_fibers, k_fibers``, or with the lognormal model ``eps,
-        mu_fines, sigma_fines, mu_fibers, sigma_fibers``. A microscope needs only the fibers'. A
-        third group adds its share, and then its own parameters.
+        mu_fines, sigma_fines, mu_fibers, sigma_fibers``. For a microscope, give only the fibers'.
+        A third group adds its share, and then its own parameters. `fled` says what each means.
     n : int
         The number of lengths to give.
     r : float, default 2.5
@@ -226,7 +226,7 @@ def simulate(
     batches: list[Array] = []
     thrown = seen = 0
     while seen < count:
-        if thrown > _PATIENCE and seen < thrown / _MOST_THROWS_PER_LENGTH:
+        if thrown > _THROWS_BEFORE_GIVING_UP and seen < thrown / _MOST_THROWS_PER_LENGTH:
             raise SettingsError(
                 "Almost no cell with these parameters can be measured in this core. Use shorter "
                 "fibers, a larger r or frame, or a smaller min_length."

@@ -1,7 +1,11 @@
 """Families of length distributions, as densities of u = log(length).
 
 A family's `theta` is (location, log spread) of u, then its shape if it has one. These are well
-conditioned; the paper's parameters appear only in `from_paper`, `to_paper` and the charts.
+conditioned; the paper's parameters appear only in `from_paper`, `to_paper` and `Chart`.
+
+"The paper" is Sjöstedt de Luna, Abramowicz and Pya Arnqvist's "Non-destructive methods for
+assessing tree fiber length distributions in standing trees". Its parameters, b, d and k or mu and
+sigma, are the ones that users give and see.
 """
 
 import math
@@ -115,7 +119,7 @@ class Family(ABC):
         return False
 
     def breaks(self, theta: Array, power: int = 0) -> Array:
-        """Panel edges in u that resolve the density times length**power."""
+        """The edges in u of quadrature panels that resolve the density times length**power."""
         spread, shape = math.exp(theta[1]), self.shape(theta)
         top = math.sqrt(2 * NEGLIGIBLE) + power * spread
         if shape > _SHORT_TAILED_SHAPE:

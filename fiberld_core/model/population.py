@@ -2,7 +2,7 @@
 
 Each group of cells is called a `part`. A mixture's `theta` is logit(eps), where eps is the share of
 fines, then the fines' theta, then the fibers'. A third group adds the logit of its share among the
-cells that are not fines, and then its group_theta theta.
+cells that are not fines, and then its own theta.
 """
 
 import math
@@ -49,7 +49,7 @@ class Population:
 
     @cached_property
     def parts(self) -> dict[str, slice]:
-        """Where each component stands in theta."""
+        """Where each group stands in theta."""
         size = len(self.family.parameters)
         starts = {"fines": 1, "fibers": 1 + size} if self.mixed else {"fibers": 0}
         if self.third:
@@ -110,7 +110,12 @@ class Population:
         return {index: sign * _expit(-sign * theta[index]) for index, sign in self.splits[part]}
 
     def has_fines(self, theta: Array) -> bool:
+        """Whether there is a group of fines, and its share is above 0."""
         return self.mixed and bool(theta[0] > NO_FINES)
+
+    def has_every_group(self, theta: Array) -> bool:
+        """False only for a mixture whose share of fines is 0."""
+        return not self.mixed or self.has_fines(theta)
 
     def density(self, u: Array, theta: Array, part: str | None = None) -> Array:
         """The density of log length, or the contribution of one part to it."""
@@ -154,7 +159,7 @@ class Population:
         return np.concatenate([self.family.breaks(theta[where]) for where in self.parts.values()])
 
     def swapped(self, theta: Array) -> Array:
-        """The same mixture of two with the names of its components exchanged."""
+        """The same mixture of two with the names of its groups exchanged."""
         return np.concatenate([-theta[:1], theta[self.parts["fibers"]], theta[self.parts["fines"]]])
 
     def with_shares(self, theta: Array, amounts: Iterable[float]) -> Array:

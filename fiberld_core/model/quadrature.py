@@ -1,4 +1,8 @@
-"""Gauss-Legendre grids in u = log(length)."""
+"""Gauss-Legendre grids in u = log(length).
+
+A grid is a row of panels with a few nodes each. `breaks` are the edges of the panels, and have
+nothing to do with the breakage of fibers.
+"""
 
 from dataclasses import dataclass
 from functools import cache

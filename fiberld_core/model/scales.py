@@ -92,7 +92,7 @@ class Distribution:
         return float(self._of_fibers(observer) @ broken)
 
     def shares(self, scale: str) -> dict[str, float]:
-        """The share of each component among the cells of a scale."""
+        """The share of each group among the cells of a scale."""
         shares = self.population.shares(self.theta)
         for part, share in shares.items():
             if scale == "tree" and share:

@@ -252,7 +252,7 @@ class Strip(Section):
         return np.where(np.abs(across) < self.half_width, self.height / 2, 0.0)
 
     def band(self, length: Array) -> Array:
-        return 1.0 * (length < self.height)
+        return np.where(length < self.height, 1.0, 0.0)
 
     def area_above(self, length: Array) -> Array:
         return np.maximum(self.height - length, 0.0)
@@ -292,7 +292,7 @@ class Block(Section):
         return np.zeros_like(length)
 
     def area_above(self, length: Array) -> Array:
-        return 1.0 * (length < self.height)
+        return np.where(length < self.height, 1.0, 0.0)
 
     @property
     def label(self) -> str:

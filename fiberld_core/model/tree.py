@@ -66,11 +66,11 @@ class StandingCells:
         shares: list[Any] = [np.ones(len(theta), dtype=complex)]
         if len(parts) > 1:
             shares = [_share_with_gradient(population, theta, name) for name in parts]
-        self._components = [
+        self._groups = [
             (population.parts[name], share / sum(shares))
             for name, share in zip(parts, shares, strict=True)
         ]
-        breaks = [self._family.breaks(theta[where], power=3) for where, _ in self._components]
+        breaks = [self._family.breaks(theta[where], power=3) for where, _ in self._groups]
         end = math.log(tail_limit) if tail_limit else 150.0
         self._breaks = np.minimum(np.sort(np.concatenate(breaks)), end)
         self._length, self._mass = self._integrand(self._breaks)
@@ -82,7 +82,7 @@ class StandingCells:
     def _density(self, u: Array) -> WithGradient:
         """The density of log length, divided by the catch area that makes long cells likelier."""
         total: WithGradient = np.zeros((len(self._theta), len(u)), dtype=complex)
-        for where, share in self._components:
+        for where, share in self._groups:
             density, score, _ = self._family.derivatives(u, self._theta[where])
             number: WithGradient = np.ones_like(total)
             number.imag[where] = _STEP * score

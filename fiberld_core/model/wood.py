@@ -36,17 +36,19 @@ class Wood:
         """The parameters of the cells that this section touches."""
         family = population.family
         single = Population(family, mixed=False)
-        fibers = _component(single, self.fiber_mean, self.fiber_sd, _FIBER_SHAPE, section)
+        fibers = _group_theta(single, self.fiber_mean, self.fiber_sd, _FIBER_SHAPE, section)
         if not population.mixed:
             return fibers
         fine_sd = _FINE_VARIATION * self.fine_mean
-        fines = _component(single, self.fine_mean, fine_sd, _FINE_SHAPE, section)
+        fines = _group_theta(single, self.fine_mean, fine_sd, _FINE_SHAPE, section)
         shares = np.array([self.fines_share, 1 - self.fines_share])
         touched = shares * section.catch_area(np.array([self.fine_mean, self.fiber_mean]))
         return np.concatenate([[share_logit(touched[0] / touched.sum())], fines, fibers])
 
 
-def _component(single: Population, mean: float, sd: float, shape: float, section: Section) -> Array:
+def _group_theta(
+    single: Population, mean: float, sd: float, shape: float, section: Section
+) -> Array:
     """The parameters of one group of cells that has this mean and SD in the standing tree."""
 
     def theta(logs: Array) -> Array:

@@ -1,7 +1,7 @@
 """A fit's alternatives: which other explanations to try, their order, and the verdict they give.
 
 Each explanation costs a fit, so a fit that matches its histogram tries only those that a quick look
-suggests. Slips of entry come first: the wrong instrument, and wrong fixed values or bounds. Then
+suggests. Errors of entry come first: the wrong instrument, and wrong fixed values or bounds. Then
 come facts about the wood and the laboratory: a third group of cells, a detection limit, the borer.
 """
 
@@ -28,7 +28,7 @@ from fiberld_core.results.result import Result
 
 # A misfit with a p-value under this is too slight for a caution, but may still hide a cause that
 # moves the answer.
-_WORTH_A_LOOK = 0.02
+_DOUBTFUL_P = 0.02
 # The answer hardly moves if it stays within its standard error, or within this share of itself.
 _NEGLIGIBLE_MOVE = 0.01
 # In log-likelihood, odds of 1 to 20: users know their borer better than their wood's parameters.
@@ -40,7 +40,7 @@ def _misses(fit: Result) -> bool:
 
 
 def _is_doubtful(fit: Result) -> bool:
-    return bool(fit.goodness and fit.goodness.p_value < _WORTH_A_LOOK)
+    return bool(fit.goodness and fit.goodness.p_value < _DOUBTFUL_P)
 
 
 def _moves_answer(found: Explanation, fit: Result) -> bool:
@@ -49,26 +49,26 @@ def _moves_answer(found: Explanation, fit: Result) -> bool:
         return True
     error = mean.se or 0.0
     if found.changes.keys() & {"data_type", "fixed", "bounds"}:
-        # A slip can inflate the fit's standard error, and must not hide behind it.
+        # An error of entry can inflate the fit's standard error, so the smaller one counts.
         error = min(error, other.se or error)
     return abs(other.estimate - mean.estimate) >= max(error, _NEGLIGIBLE_MOVE * mean.estimate)
 
 
 def _ranked(explanations: list[Explanation], fit: Result) -> list[Explanation]:
-    """The likeliest first, by the Bayesian information criterion: each parameter has its price."""
+    """The likeliest first, by the Bayesian information criterion."""
 
     def plausibility(found: Explanation) -> float:
         per_parameter = math.log(fit.n) / 2
-        price = per_parameter * added_parameters(found.fit, fit)
+        penalty = per_parameter * added_parameters(found.fit, fit)
         if "r" in found.changes:  # the borer's size was picked to suit, as a parameter is
-            price += per_parameter + _WRONG_BORER
-        return support(found.fit, fit) - price
+            penalty += per_parameter + _WRONG_BORER
+        return support(found.fit, fit) - penalty
 
     return sorted(explanations, key=plausibility, reverse=True)
 
 
-def _slips(fit: Result) -> list[Explanation]:
-    """The other instrument and the freed parameters, where the lengths speak for them."""
+def _entry_errors(fit: Result) -> list[Explanation]:
+    """The other instrument and the freed parameters, where the lengths support them."""
     doubtful = _is_doubtful(fit) or fit.status == "failed"
     # A microscope's fit is quick. An analyser's is slow on lengths without pieces, and pointless.
     has_cause = _misses(fit) or (doubtful and fit.settings.measurement.sees_pieces)
@@ -77,27 +77,27 @@ def _slips(fit: Result) -> list[Explanation]:
     return _ranked([found for found in (instrument, freed) if found], fit)
 
 
-def _settles_it(slip: Explanation, fit: Result) -> bool:
+def _is_conclusive(found: Explanation, fit: Result) -> bool:
     """Whether nothing else need be tried: a simpler model matches, or the answer stands."""
-    is_simpler = added_parameters(slip.fit, fit) < 0
-    return slip.is_convincing and slip.matches and (is_simpler or not _moves_answer(slip, fit))
+    is_simpler = added_parameters(found.fit, fit) < 0
+    return found.is_convincing and found.matches and (is_simpler or not _moves_answer(found, fit))
 
 
 def _explanations_of_miss(fit: Result) -> list[Explanation]:
     """For a fit that does not match its histogram."""
-    slips = _slips(fit)
-    if slips and _settles_it(slips[0], fit):
-        return slips
+    entry_errors = _entry_errors(fit)
+    if entry_errors and _is_conclusive(entry_errors[0], fit):
+        return entry_errors
     if fit.settings.model != "ggamma" and (
         flexible := explanation(fit, "the generalized gamma", model="ggamma")
     ):
-        return _ranked([flexible, *slips], fit)
+        return _ranked([flexible, *entry_errors], fit)
     limit, thirds, borers = higher_limit(fit), list(third_groups(fit)), list(other_borers(fit))
-    # What the higher limit makes needless was the instrument's doing.
+    # A third group or a borer that no longer helps above the higher limit only mimicked that limit.
     if limit and not _moves_answer(limit, fit):
         thirds = thirds if thirds and any(third_groups(limit.fit)) else []
         borers = borers if borers and any(other_borers(limit.fit)) else []
-    ranked = _ranked([*slips, *thirds, *borers], fit)
+    ranked = _ranked([*entry_errors, *thirds, *borers], fit)
     if limit:
         # It fits fewer cells, so its likelihood cannot be ranked. It is a commoner cause than a
         # wrong borer, but explains less than the others do.
@@ -109,8 +109,8 @@ def _explanations_of_miss(fit: Result) -> list[Explanation]:
 
 def _explanations_of_match(fit: Result) -> list[Explanation]:
     """For a fit that matches its histogram: only those that would move the answer."""
-    found = _slips(fit)
-    if not (found and _settles_it(found[0], fit)):
+    found = _entry_errors(fit)
+    if not (found and _is_conclusive(found[0], fit)):
         found += other_borers(fit, widest=2 * fit.settings.r / CLEARLY_WIDER)
         if _is_doubtful(fit) and fit.settings.model == "ggamma":
             found += third_groups(fit)
@@ -125,8 +125,8 @@ def _explanations_of_match(fit: Result) -> list[Explanation]:
     return found
 
 
-def calls_for_a_look(fit: Result) -> bool:
-    """Whether `weighed` has any other explanation to try."""
+def has_explanations_to_try(fit: Result) -> bool:
+    """Whether `with_alternatives` has any other explanation to try."""
     settings = fit.settings
     is_wide = settings.section == "core" and 2 * settings.r / CLEARLY_WIDER >= min(COMMON_BORERS)
     return (
@@ -134,7 +134,7 @@ def calls_for_a_look(fit: Result) -> bool:
     )
 
 
-def weighed(fit: Result) -> Result:
+def with_alternatives(fit: Result) -> Result:
     """The fit with its alternatives, the likeliest first, and a verdict that allows for them."""
     found = _explanations_of_miss(fit) if _misses(fit) else _explanations_of_match(fit)
     if not found:
@@ -156,6 +156,6 @@ def weighed(fit: Result) -> Result:
     return replace(fit, notes=tuple(notes), alternatives=tuple(each.alternative for each in found))
 
 
-def with_slips(fit: Result) -> Result:
-    """A fit whose verdict stands, as a failed one's does, with the slips that could explain it."""
-    return replace(fit, alternatives=tuple(slip.alternative for slip in _slips(fit)))
+def with_entry_errors(fit: Result) -> Result:
+    """The fit with the errors of entry that could explain it. Its verdict stays as it is."""
+    return replace(fit, alternatives=tuple(each.alternative for each in _entry_errors(fit)))

@@ -12,7 +12,7 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.sections import COMMON_BORERS, RoundCore
 from fiberld_core.reading.cores import Core
 
-# A wider borer is offered if it holds this share of the excess lengths; the rest may be slips.
+# A wider borer is offered if it holds this share of the excess lengths; the rest may be typos.
 _MOST_OF_THEM = 0.75
 
 

@@ -1,4 +1,4 @@
-"""From lengths to a finished fit, whose verdict has weighed the other explanations."""
+"""From lengths to a finished fit, whose verdict allows for the other explanations."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ from fiberld_core.data.lengths import Lengths
 from fiberld_core.estimation.sem import Progress
 from fiberld_core.estimation.settings import Settings
 from fiberld_core.model.slide import Slide
-from fiberld_core.results.alternatives import weighed, with_slips
+from fiberld_core.results.alternatives import with_alternatives, with_entry_errors
 from fiberld_core.results.instrument_clues import suggests_other_instrument
 from fiberld_core.results.notes import note
 from fiberld_core.results.result import Result, distribution_of
@@ -18,15 +18,15 @@ def fit_lengths(lengths: Lengths, settings: Settings, progress: Progress | None 
     """Fit the lengths, and look for stray lengths and for other explanations."""
     fit = fit_once(lengths, settings, progress)
     if fit.status == "failed":
-        return with_slips(fit)
+        return with_entry_errors(fit)
     if len(settings.fixed) < len(settings.population.names):
         fit = with_strays(fit)
         # A stray length would distort the other explanations too, so it is to be settled first;
         # unless it only looks stray because the wrong instrument was entered.
         if not fit.internals.strays or suggests_other_instrument(fit):
-            fit = weighed(fit)
+            fit = with_alternatives(fit)
     elif fit.goodness and fit.goodness.is_poor:
-        fit = with_slips(fit)
+        fit = with_entry_errors(fit)
     return with_assumptions(fit)
 
 

@@ -29,7 +29,7 @@ _ROOT_TOLERANCE = 2e-3
 _MAX_TRIALS = 40
 # A log mean that follows its target by less than this is held by one of the user's bounds.
 _HELD_BY_BOUND = 1e-6
-# The penalty per cell. The likelihood's original curvature in the log mean is smaller than this.
+# The penalty per cell. The likelihood's own curvature in the log mean is smaller than this.
 _PENALTY_PER_CELL = 20
 _MIN_REPLICATES = 20
 # A statistic gets a bootstrap interval only if this share of the resamples define it.
@@ -148,7 +148,7 @@ def bootstrap(
         with np.errstate(all="ignore"):
             search = search_for(objective_for(resampled, settings))
             # One climb from the original fit nearly always does; a full search is the fallback.
-            if settings.population.mixed == settings.population.has_fines(theta):
+            if settings.population.has_every_group(theta):
                 search.climb_from([theta])
             if not search.found or search.found[0].soundness != Soundness.SOUND:
                 search = finished_search(search.objective, {})

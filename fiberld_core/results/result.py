@@ -60,6 +60,7 @@ class Result:
 
     @property
     def status(self) -> str:
+        """The verdict: "ok", "caution" or "failed"."""
         return status_of(self.notes)
 
     def to_dict(self) -> dict[str, Any]:

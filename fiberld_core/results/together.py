@@ -22,7 +22,7 @@ from fiberld_core.estimation.soundness import (
     third_group_soundness,
 )
 from fiberld_core.estimation.together.shape_prior import ShapePrior
-from fiberld_core.results.alternatives import calls_for_a_look
+from fiberld_core.results.alternatives import has_explanations_to_try
 from fiberld_core.results.fitting import fit_lengths, with_assumptions
 from fiberld_core.results.notes import note
 from fiberld_core.results.result import Result
@@ -55,7 +55,7 @@ def fit_together(
     fit = _fit_with_prior(lengths, prepare(lengths, settings, usual), settings, prior, started)
     if fit is None or fit.status == "failed":
         return _noted_as_alone(fit_lengths(lengths, settings), _OUTLIER)
-    if calls_for_a_look(fit) or has_suspects(fit):
+    if has_explanations_to_try(fit) or has_suspects(fit):
         # Other explanations are fitted without a prior, so the fair comparison is the core alone.
         alone = fit_lengths(lengths, settings)
         compared = [item for item in alone.notes if item.code in _COMPARISON_NOTES]

@@ -11,20 +11,28 @@ with nothing worse than "info" is "ok". `judge` asks six questions, with one fun
 6. Does the answer rest on lengths that nobody measured?
 
 Last, it reports a model that does not match the histogram. `note(code, **facts)` looks up a note's
-wording and usual level in `notes.py`; a second argument overrules that level.
+wording and usual level in `notes.py`; a second argument overrules that level. Afterwards,
+`alternatives.py` and `strays.py` can change the verdict, by fitting the lengths in other ways.
 
 Words used here:
 
 - A *solution* is the outcome of the search. Its `optima` are the local maxima of the likelihood
   that the optimizer "auto" found, the best first. Its `chosen` is the one reported: the best, or
-  else the end of the run of the optimizer that the user chose.
-- A *part* is one group of cells in the model: "fines", "fibers", "vessels" or "short".
+  else the end of the run of the optimizer that the user chose, or of SEM (stochastic EM).
+- A *part* is one group of cells in the model: "fibers"; "fines", the much shorter cells, whose
+  share users call "eps"; or a third group, of "vessels" or of "short" fibers.
+- `tree` holds the estimated statistics of the cells in the standing tree. The parameters instead
+  describe the cells that touch the core, among which long ones are too common.
+- An optical fiber analyser, "ofa", measures all cells, also those that the borer has cut. Under a
+  microscope only uncut fibers are measured, perhaps inside a picture whose sides are `frame`.
+- A *detection limit*, `min_length`, is the length under which the instrument records nothing.
 - `theta` holds the parameters as the model computes with them. A `point` holds the same values in
   the coordinates of the search, in which fixed values and bounds are the sides of a box.
 """
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +77,7 @@ _MANY_IN_FIRST_CLASS = 0.5  # of the fines: those in a first class are at least 
 # A blind range that ends above this many mm, or this share of a fiber's length, hides fibers too.
 _LONGEST_FINES, _FINES_TO_FIBERS = 0.5, 0.5
 
-TreeStatistics = Mapping[str, Estimate]
+TreeStatistics = Mapping[str, Estimate]  # by name, such as "fiber_mean"
 
 
 class BlindRange(NamedTuple):
@@ -109,13 +117,13 @@ def _search_notes(solution: Solution) -> Iterator[Note]:
     by_sem = settings.method == "SEM"
     optimizer = "SEM" if by_sem else settings.optimizer
     gap = best.optimum.value - chosen.optimum.value
-    # Whatever it says of itself, an optimizer that matches "auto" has arrived.
-    arrived = chosen is not best and best.optimum.converged and abs(gap) < _SAME_OPTIMUM
+    # An optimizer that matches "auto" has found the best fit, even if it reports no convergence.
+    matches_auto = chosen is not best and best.optimum.converged and abs(gap) < _SAME_OPTIMUM
     if chosen.optimum.out_of_budget:
-        level = "info" if arrived else "caution"
+        level = "info" if matches_auto else "caution"
         steps = chosen.optimum.evaluations - 1
         yield note("out_of_budget", level, optimizer=optimizer, steps=steps)
-    elif not chosen.optimum.converged and not arrived:
+    elif not chosen.optimum.converged and not matches_auto:
         yield note("not_converged")
     if gap > (_SEM_STOPPED_SHORT if by_sem else _STOPPED_SHORT):
         best_mean, _ = _mean_and_share_of_fines(solution, best)
@@ -151,7 +159,7 @@ def _limit_notes(solution: Solution, blind: BlindRange) -> Iterator[Note]:
         expected = _has_detection_limit(solution) and hides_only_fines
         yield note("no_fines_seen" if expected else "no_fines")
 
-    on_model_limit = coordinates.on_face(point)  # until the user's bounds are taken out of it
+    on_model_limit = coordinates.on_limit(point)  # until the user's bounds are taken out of it
     for index in np.flatnonzero(on_model_limit).tolist():
         if (bound := coordinates.bound_reached(point, index)) is not None:
             on_model_limit[index] = False
@@ -160,6 +168,7 @@ def _limit_notes(solution: Solution, blind: BlindRange) -> Iterator[Note]:
     for part, where in population.parts.items():
         if not shares[part] > 0:
             continue
+        # A generalized gamma that has become a lognormal has no finite b, d and k.
         if population.family.at_lognormal_edge(chosen.theta[where]):
             yield note("lognormal_edge", part=PART_WORDS[part])
         elif on_model_limit[where].any():
@@ -185,7 +194,7 @@ def _precision_notes(solution: Solution, tree: TreeStatistics, blind: BlindRange
         yield note("imprecise", percent=100 * half_width)
 
     if population.has_fines(solution.chosen.theta) and _fines_are_vague(solution, tree, blind):
-        # Under a detection limit that is the rule, and does not touch the fibers.
+        # Under a detection limit that is usual, and does not affect the fibers.
         level = "info" if _has_detection_limit(solution) else "caution"
         yield note("not_identified", level, what="the share and length of the fines")
 
@@ -220,7 +229,7 @@ def _rival_notes(solution: Solution, tree: TreeStatistics) -> Iterator[Note]:
 
 
 def _rivals(solution: Solution) -> list[Candidate]:
-    """The other optima that deserve a hearing: the sound ones first, and then by likelihood."""
+    """The other optima that could be the true one: the sound ones first, and then by likelihood."""
     chosen = solution.chosen
     # If the chosen fit only splits the fibers in two, even a much less likely optimum is a rival.
     margin = math.inf if chosen.soundness == Soundness.SIMILAR else _RIVAL_MARGIN
@@ -286,7 +295,7 @@ def _blind_range(solution: Solution) -> BlindRange:
     end = rows.min_length or (float(rows.upper[0]) if rows.lower[0] == 0 else 0.0)
     if not end or not fitted.population.has_fines(fitted.theta):
         return BlindRange(end, 0.0)
-    without_limit = Distribution(fitted.population, fitted.theta, fitted.measurement)
+    without_limit = replace(fitted, min_length=0.0)
     unseen = without_limit.observed(np.zeros(1), np.array([end]), "fines")[0]
     return BlindRange(end, float(unseen / fitted.population.shares(fitted.theta)["fines"]))
 
@@ -295,6 +304,5 @@ def _mean_and_share_of_fines(solution: Solution, candidate: Candidate) -> tuple[
     """The mean fiber length and the share of fines in the tree, at one of the solution's optima."""
     settings = solution.settings
     distribution = Distribution(settings.population, candidate.theta, settings.measurement)
-    # `mean` holds the value first and then its derivatives, as complex numbers.
-    mean = float(distribution.standing_fibers().mean[0].real)
+    mean = distribution.standing_fibers().mean_statistic().value
     return mean, distribution.shares("tree").get("fines", 0.0)

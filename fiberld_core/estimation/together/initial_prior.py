@@ -41,9 +41,7 @@ def initial_priors(cores: Sequence[Likelihood], settings: Settings) -> list[Shap
         return []
     best = {core: outcome.candidates[0].theta for core, outcome in alone.items()}
     with_every_group = {
-        core: theta
-        for core, theta in best.items()
-        if population.has_fines(theta) == population.mixed
+        core: theta for core, theta in best.items() if population.has_every_group(theta)
     }
     usual = _centred_on(axes, {core: Starts(population, core.points).usual()[0] for core in alone})
     gain = np.median([_gain_from_fines(outcome, population) for outcome in alone.values()])
