@@ -155,5 +155,19 @@ def test_version_1_files_load():
     folder = Path(__file__).parent / "saving"
     assert "long on average" in fl.load(folder / "version1_core.fiberld").summary()
     assert fl.load(str(folder / "version1_trial.fiberld"))["fiber_mean"].notna().any()
-    with pytest.raises(fl.DataError, match="not an analysis"):
+    with pytest.raises(fl.DataError, match="not a study saved by fiberLD"):
         fl.load(__file__)
+
+
+def test_another_trait_does_not_get_the_errors_of_the_fiber_length():
+    rng, family = np.random.default_rng(1), np.repeat(np.arange(30), 10)
+    height = 12 + rng.normal(0, 0.3, 30)[family] + rng.normal(0, 1, 300)
+    table = pd.DataFrame({"sample": range(300), "family": family, "height": height})
+
+    def heritability(table, **se):
+        return fl.breeding_values(table, "height", family="family", **se).heritability.estimate
+
+    assert heritability(table.assign(fiber_mean_se=0.8)) == heritability(table, se=None)
+    with_errors = table.assign(height_se=0.8)
+    assert heritability(with_errors) == heritability(with_errors, se="height_se")
+    assert heritability(with_errors) > heritability(table)

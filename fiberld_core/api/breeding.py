@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from fiberld_core.api.usual_columns import USUAL_SE, error_column
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
@@ -12,7 +14,7 @@ if TYPE_CHECKING:
 def breeding_values(
     table: "DataFrame",
     trait: str = "fiber_mean",
-    se: str | None = "fiber_mean_se",
+    se: str | None = USUAL_SE,
     tree: str | Sequence[str] = "sample",
     family: str | None = None,
     mother: str | None = None,
@@ -44,8 +46,8 @@ def breeding_values(
     trait : str
         The column to select for.
     se : str or None
-        The column of its standard errors, or None if they are not known. The default suits only
-        "fiber_mean", so give `se` with any other trait.
+        The column of its standard errors, or None if they are not known. For another trait than
+        "fiber_mean", the default is its name with "_se" added, where there is such a column.
     tree : str or sequence of str
         The column that names the tree, or several that do so together. Rows of the same tree are
         its cores.
@@ -112,6 +114,8 @@ def breeding_values(
     >>> result.best(top=10, per_family=2)["family"].nunique() >= 5
     True
     """
+    if se is USUAL_SE:
+        se = str(se) if trait == "fiber_mean" else error_column(table, trait)
     arguments = dict(locals())
     from fiberld_core.selection.genetics.analysis import estimate_values
     from fiberld_core.selection.genetics.specification import GeneticModel

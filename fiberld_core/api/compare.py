@@ -4,25 +4,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from fiberld_core.api.usual_columns import USUAL_SE, USUAL_TREE, error_column
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from fiberld_core.comparison.result import Comparison
 
 
-class _UsualColumn(str):
-    """A default that can be told from the same name given by the caller."""
-
-
-_USUAL_SE, _USUAL_TREE = _UsualColumn("fiber_mean_se"), _UsualColumn("sample")
-
-
 def compare(
     table: "DataFrame",
     by: str | Sequence[str] = (),
     trait: str = "fiber_mean",
-    se: str | None = _USUAL_SE,
-    tree: str | Sequence[str] | None = _USUAL_TREE,
+    se: str | None = USUAL_SE,
+    tree: str | Sequence[str] | None = USUAL_TREE,
     site: str | None = None,
     block: str | None = None,
     plot: str | Sequence[str] | None = None,
@@ -104,9 +99,9 @@ def compare(
     from fiberld_core.study.comparison_layout import unused_layout_notes
 
     check_columns(table, ())
-    if se is _USUAL_SE:
-        se = f"{trait}_se" if f"{trait}_se" in table.columns else None
-    if tree is _USUAL_TREE:
+    if se is USUAL_SE:
+        se = error_column(table, trait)
+    if tree is USUAL_TREE:
         tree = str(tree) if tree in table.columns else None
     layout = Layout(
         as_columns("by", by),

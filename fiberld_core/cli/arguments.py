@@ -32,10 +32,12 @@ def parser() -> argparse.ArgumentParser:
     _add_common_options(fit, needs_table=False)
     batch = commands.add_parser("batch", help="fit a whole trial", allow_abbrev=False)
     batch.add_argument("paths", type=Path, nargs="+", metavar="FILE_OR_FOLDER")
-    batch.add_argument("--traits", type=Path, metavar="FILE", help="family, site, ... by core")
+    batch.add_argument("--traits", type=Path, metavar="FILE", help="the tree sheet")
     batch.add_argument("--traits-sheet", metavar="SHEET", help="a sheet of that workbook, or all")
     batch.add_argument("--join", metavar="COLUMN", help="its column that names the cores")
-    batch.add_argument("--together", action="store_true", help="let the cores borrow shape")
+    batch.add_argument(
+        "--together", action="store_true", help="fit the cores together, for more precision"
+    )
     batch.add_argument("--jobs", type=int, metavar="N", help="workers (one a processor)")
     _add_common_options(batch, needs_table=True)
     compare = commands.add_parser("compare", help="compare treatments", allow_abbrev=False)

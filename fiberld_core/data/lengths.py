@@ -22,7 +22,7 @@ def _numbers(values: ArrayLike, name: str) -> Array:
         array: Array = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError):
         raise DataError(
-            f"{name} must be numbers. Remove any text, or read the file first."
+            f"{name} must be numbers. Remove any text. For a file, give read_lengths(file).lengths."
         ) from None
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]

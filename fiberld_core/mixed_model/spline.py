@@ -54,5 +54,5 @@ class RingSpline:
         knots = (np.array(self.knots) - start) / span
         # Hastie, Tibshirani and Friedman, The Elements of Statistical Learning, (5.4) and (5.5).
         cubes = np.maximum(along[:, None] - knots, 0) ** 3
-        bends = (cubes[:, :-1] - cubes[:, -1:]) / (1 - knots[:-1])
-        return np.column_stack([along, bends[:, :-1] - bends[:, -1:]])
+        cubic_terms = (cubes[:, :-1] - cubes[:, -1:]) / (1 - knots[:-1])
+        return np.column_stack([along, cubic_terms[:, :-1] - cubic_terms[:, -1:]])

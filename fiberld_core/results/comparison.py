@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fiberld_core.estimation.preparation import Prepared
 from fiberld_core.model.keywords import ModelName
-from fiberld_core.results.result import Result, observations_of
+from fiberld_core.results.result import Result, borrows_shape, observations_of
 from fiberld_core.results.single_fit import fit_once
 
 # A lead in AIC that is usually read as strong support.
@@ -105,7 +105,7 @@ class Comparison:
 
 def _with_model(fit: Result, model: ModelName) -> Result:
     settings = fit.settings
-    if settings.model == model:
+    if settings.model == model and not borrows_shape(fit):
         return fit
     other = settings.but(model=model, method="ML", optimizer="auto")
     # Likelihoods compare only under one and the same instrument.
@@ -114,5 +114,5 @@ def _with_model(fit: Result, model: ModelName) -> Result:
 
 
 def compare_models(fit: Result) -> Comparison:
-    """This fit beside that of the other model."""
+    """This fit beside that of the other model. One that borrowed shape is refitted alone."""
     return Comparison(_with_model(fit, "ggamma"), _with_model(fit, "lognorm"))

@@ -1,6 +1,7 @@
 """The sentences that pages, printouts and reports share."""
 
 import math
+import re
 from typing import NamedTuple
 
 from fiberld_core.data.observations import Instrument
@@ -30,7 +31,6 @@ MEANINGS = {
     "sigma": "Standard deviation of the logarithm of length, for the {part}",
 }
 _PARAMETER_LABELS = {
-    "eps": "share ε",
     "share": "share",
     "b": "scale b",
     "d": "power d",
@@ -39,6 +39,9 @@ _PARAMETER_LABELS = {
     "sigma": "log SD σ",
 }
 _PART_LABELS = {"fines": "Fines", "fibers": "Fibers", "vessels": "Vessels", "short": "Short"}
+_PARAMETER_NAME = re.compile(
+    rf"\b(eps|({'|'.join(_PARAMETER_LABELS)})_({'|'.join(_PART_LABELS)}))\b"
+)
 # `describe` or `instrument_text` words these settings. Any other is worded from its declaration.
 _WORDED_BY_HAND = (
     *("data_type", "picking", "frame", "section", "breakage", "min_length", "resolution"),
@@ -86,8 +89,15 @@ def meaning(parameter: str) -> str:
 
 def parameter_label(parameter: str) -> str:
     """A parameter's plain name, such as "Fines, scale b"."""
+    if parameter == "eps":
+        return "Fines in core, ε"  # which is not their share in the tree
     letter, _, part = parameter.partition("_")
-    return f"{_PART_LABELS[part or 'fines']}, {_PARAMETER_LABELS[letter]}"
+    return f"{_PART_LABELS[part]}, {_PARAMETER_LABELS[letter]}"
+
+
+def with_parameter_labels(message: str) -> str:
+    """The message with each parameter's plain name, for a page that shows no others."""
+    return _PARAMETER_NAME.sub(lambda name: f"“{parameter_label(name[0])}”", message)
 
 
 def assumptions_in_brief(settings: Settings) -> str:
@@ -126,6 +136,12 @@ def number(value: float | None, digits: int = 4) -> str:
     if 10**digits <= abs(value) < _NEEDS_AN_EXPONENT:
         return f"{value:.0f}"
     return f"{value:#.{digits}g}".rstrip(".")
+
+
+def narrow_number(value: float | None) -> str:
+    """As `number`, but one with an exponent keeps a single digit, to fit in a narrow place."""
+    text = number(value)
+    return f"{value:.0e}" if "e" in text else text
 
 
 def _decimals(length: float) -> int:

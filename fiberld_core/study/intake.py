@@ -169,7 +169,8 @@ def _name(study: Study, inputs: Sequence[Input]) -> str:
 
 def _proposed_name(inputs: Sequence[Input]) -> str:
     """After the files or zips of lengths, such as "T01" or "T01 to T80"."""
-    named = [item for item in inputs if item.use is Use.LENGTHS] or inputs
+    lengths = [item for item in inputs if item.use is Use.LENGTHS]
+    named = [item for item in lengths if not item.error] or lengths or inputs
     names = {(item.file and item.file.archive) or item.name for item in named}
     stems = sorted((plain_name(PurePosixPath(name).stem) for name in names), key=natural_order)
     return " to ".join(dict.fromkeys([*stems[:1], *stems[-1:]]))

@@ -121,6 +121,11 @@ class _Names:
         return {match[2]: name for match, name in found if match}
 
     @property
+    def names_trees(self) -> bool:
+        """Whether its heading says that it names trees or their cores."""
+        return self.meaning in ("tree", "core")
+
+    @property
     def numbers_trees(self) -> bool:
         """Whether the letters only say that it is a tree, as in T7 and Tree 7."""
         name = next(iter(self.by_number.values()), "")
@@ -159,8 +164,7 @@ class Matcher:
         self._counters = {
             name
             for name, column in self._columns.items()
-            if column.meaning not in ("tree", "core")
-            and (counts_rows(sheet[name]) or self._is_serial(name))
+            if not column.names_trees and (counts_rows(sheet[name]) or self._is_serial(name))
         }
 
     def _is_serial(self, name: str) -> bool:
@@ -171,6 +175,13 @@ class Matcher:
 
     def counts_rows(self, key: JoinKey) -> bool:
         return bool(self._counters.intersection(key.sheet_columns))
+
+    def passed_over(self, key: JoinKey) -> str | None:
+        """The sheet's column of trees or cores, if this key is only a row counter beside it."""
+        if not self._counters.issuperset(key.sheet_columns):
+            return None
+        naming = (name for name, column in self._columns.items() if column.names_trees)
+        return next(naming, None)
 
     def _origin(self, link: Link) -> _Names:
         origin = column, start, stop = link.core_column, link.start, link.stop

@@ -10,7 +10,7 @@ import pandas as pd
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.cores import Core
-from fiberld_core.reading.names import listed, quoted
+from fiberld_core.reading.names import listed, natural_order, quoted
 from fiberld_core.reading.source import Source
 from fiberld_core.study.columns import is_results_table
 from fiberld_core.study.core_names import loose_name, split_names, without_file_ending
@@ -161,6 +161,16 @@ def _which_key(cores: Sequence[Core], sheet: UserTable, rivals: list[Match]) -> 
     )
 
 
+def _is_counter_meant(sheet: UserTable, counter: JoinKey, naming_column: str) -> Question:
+    return Question(
+        f"The cores' names are not in “{naming_column}” of {sheet.name}. They match only "
+        f"“{counter.label}”, which just counts the rows. Is it the right sheet? Choose that column "
+        "only if the cores are named by it.",
+        "join",
+        [counter.label],
+    )
+
+
 def _joined(cores: Sequence[Core], sheet: UserTable, matcher: Matcher, match: Match) -> Described:
     columns, differences = _joined_columns(cores, sheet, matcher, match)
     traits, from_names = _with_name_parts(cores, columns)
@@ -168,7 +178,7 @@ def _joined(cores: Sequence[Core], sheet: UserTable, matcher: Matcher, match: Ma
     key_cells = zip(*(matcher.texts[name] for name in match.key.sheet_columns), strict=True)
     trees = [" ".join(cells).strip() for cells in key_cells]
     used = {trees[row] for row in match.rows if row is not None} | {"", *match.ambiguous}
-    spare = [tree for tree in dict.fromkeys(trees) if tree not in used]
+    spare = sorted(dict.fromkeys(tree for tree in trees if tree not in used), key=natural_order)
     remarks = [
         f"{sheet.name} describes {match.cores_found:,} of the cores, by “{match.key.label}”."
     ]
@@ -209,10 +219,13 @@ def describe_cores(
         choices = tuple(dict.fromkeys((*choices, key)))
         return replace(_joined(cores, tree_sheet, matcher, chosen), key_choices=choices)
     rivals = matcher.rivals(matches) if matches else []
-    if len(rivals) == 1:
+    passed_over = matcher.passed_over(rivals[0].key) if len(rivals) == 1 else None
+    if len(rivals) == 1 and not passed_over:
         return replace(_joined(cores, tree_sheet, matcher, rivals[0]), key_choices=choices)
     names = tuple(core.name for core in cores)
     unjoined = replace(_without_sheet(cores), key_choices=choices, cores_without_tree=names)
+    if passed_over:
+        return replace(unjoined, question=_is_counter_meant(tree_sheet, rivals[0].key, passed_over))
     if rivals:
         return replace(unjoined, question=_which_key(cores, tree_sheet, rivals))
     return replace(

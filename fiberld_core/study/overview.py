@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fiberld_core.estimation.setting_kinds import Topic
 from fiberld_core.estimation.settings import SETTINGS, Settings
 from fiberld_core.notes import Note, status_of
-from fiberld_core.reading.names import listed
+from fiberld_core.reading.names import listed, quoted
 from fiberld_core.study.inputs import Use
 from fiberld_core.study.record import Study
 from fiberld_core.trial.outcomes import counted_cores
@@ -22,7 +22,9 @@ class Overview:
 def _headline(study: Study) -> str:
     if readable := [core for core in study.cores if not core.problem]:
         cells = sum(core.count for core in readable)
-        return f"{counted_cores(len(readable))} with {cells:,} cells."
+        unread = len(study.cores) - len(readable)
+        others = f", and {unread:,} that cannot be read" if unread else ""
+        return f"{counted_cores(len(readable))} with {cells:,} cells{others}."
     if study.results and not study.cores:
         return f"A table of results with {len(study.results.frame):,} rows."
     if study.tree_sheet and not study.cores:
@@ -62,7 +64,7 @@ def _facts(study: Study) -> Iterator[str]:
     if study.tree_sheet and (key := study.described.key):
         yield f"The tree sheet {study.tree_sheet.name} is joined by “{key.label}”."
         if spare := study.described.trees_without_core:
-            yield f"Trees without a core: {listed(list(spare))}."
+            yield f"Trees without a core: {quoted(list(spare))}."
     if study.results and study.cores:
         yield f"{study.results.name} is a table of results, and is not used beside the cores."
 

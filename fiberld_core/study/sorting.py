@@ -19,7 +19,10 @@ from fiberld_core.study.user_table import read_user_table, table_kind
 from fiberld_core.trial.file_readings import read_files, with_sibling_units
 from fiberld_core.trial.files import File
 
-_DOCUMENT_SUFFIXES = (".md", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".r", ".py")
+_DOCUMENT_SUFFIXES = (
+    *(".md", ".pdf", ".doc", ".docx", ".odt", ".rtf", ".ppt", ".pptx", ".r", ".py"),
+    *(".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".heic", ".svg"),
+)
 # Looking at a file again takes as long as reading it, so only this many odd ones are looked at.
 _MOST_ODD_FILES = 30
 # A file that gave this many lengths is no document.
@@ -97,7 +100,7 @@ def with_shared_units(inputs: Sequence[Input]) -> list[Input]:
 
 
 def _is_document(file: File) -> bool:
-    """A README or the like. A damaged core has numbers, or no sentences."""
+    """A README, a picture or the like. A damaged core has numbers, or no sentences."""
     path, content = PurePosixPath(file.name.lower()), file.content()
     if path.suffix in _DOCUMENT_SUFFIXES or re.search(r"read.?me|licen[sc]e", path.stem):
         return True

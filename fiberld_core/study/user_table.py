@@ -57,7 +57,7 @@ class UserTable:
     @property
     def headline(self) -> str:
         where = f", sheet “{self.sheet}”" if self.sheet and self.sheet != ALL else ""
-        rows = f"{len(self.frame):,} row{'s' * (len(self.frame) != 1)}"
+        rows = "1 row" if len(self.frame) == 1 else f"{len(self.frame):,} rows"
         return f"{self.name}{where}: {rows}, with {quoted(list(self.frame.columns))}."
 
 

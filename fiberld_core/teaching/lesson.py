@@ -26,7 +26,7 @@ MEAN_LABELS: dict[Effect, str] = {
     "cutting": "Fibers as cut by the borer",
     "fines": "Raw mean: cut fibers and fines",
 }
-SAMPLE_CELLS = 3000
+_CORE_CELLS = 3000
 # Enough cells for smooth histograms, and few enough to tell apart in a picture.
 _STAND_CELLS, _SCENE_CELLS = 40_000, 110
 EXAMPLE_PARAMETERS = {
@@ -109,9 +109,9 @@ class Lesson:
             "fines": float(stand.measured("ofa").mean()),
         }
 
-    def sample(self) -> Core:
+    def core(self) -> Core:
         """The simulated lengths that an analyser would report of this core."""
-        return Core.of("Simulated core", self.stand.measured("ofa")[:SAMPLE_CELLS])
+        return Core.of("Simulated core", self.stand.measured("ofa")[:_CORE_CELLS])
 
     def truth(self) -> dict[str, float]:
         """The true statistics of the standing tree."""
@@ -119,7 +119,7 @@ class Lesson:
 
     def study(self, settings: Settings) -> Study:
         """The simulated core as a study of its own, which knows the truth."""
-        core = self.sample()
+        core = self.core()
         truth = SampleTruth({core.name: self.truth()})
         return Study(name=core.name, cores=(core,), settings=settings, truth=truth)
 

@@ -11,7 +11,7 @@ from fiberld_core.one_core.check_figures import quantile_figure, residual_figure
 from fiberld_core.results import sensitivity
 from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.estimates import Estimate
-from fiberld_core.results.result import Result
+from fiberld_core.results.result import Result, borrows_shape
 from pages.shared import display, navigation, results
 from pages.shared.needs import shown_core
 from pages.shared.settings_widgets import ask_about_borer, setting_widget
@@ -25,6 +25,8 @@ def models(view: CoreView, analysis: Analysis) -> None:
         display.headline(comparison.recommendation)
         setting_widget(view.form, "model", width=190)
     st.markdown(comparison.dependence)
+    if borrows_shape(analysis.fit):
+        st.caption("To compare the models fairly, the core is fitted alone here.")
     table, terms = st.columns([2, 1], gap="large")
     with table:
         display.table(tables.comparison_table(comparison))

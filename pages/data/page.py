@@ -7,6 +7,7 @@ import streamlit as st
 from fiberld_core.one_core.kept import changed_settings
 from fiberld_core.study.overview import overview, plain_settings
 from fiberld_core.study.record import Study
+from fiberld_core.trial.outcomes import counted_cores
 from pages.data.files import first_question, input_list, reading_corrections
 from pages.data.lengths import core_lengths
 from pages.data.trees import join_question, trees
@@ -24,6 +25,7 @@ from pages.state.visitor import visitor
 
 
 def next_step(study: Study) -> None:
+    readable = sum(not core.problem for core in study.cores)
     if not study.cores:
         steps = {"select": "Select trees →", "compare": "Compare groups →"} if study.results else {}
     elif not any(core.count for core in study.cores):
@@ -32,7 +34,7 @@ def next_step(study: Study) -> None:
         steps = {"fit": "Fit this core →"}
     else:
         steps = {
-            "trial": f"Fit and rank the {len(study.cores):,} cores →",
+            "trial": f"Fit and rank the {counted_cores(readable)} →",
             "fit": "Look at one core",
         }
     first = navigation.answer_page(study)

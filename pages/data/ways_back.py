@@ -50,6 +50,8 @@ def ways_back(study: Study) -> None:
     is_news_of_it = news.study_id == study.id
     if is_news_of_it and news.displaced:
         _displaced(news.displaced)
+    if visitor().undone and not study.is_sample:
+        display.aside(f"Undone: {visitor().undone}.")
     if step:
         is_replacing = is_news_of_it and news.replaced and step is news.step
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -57,5 +59,5 @@ def ways_back(study: Study) -> None:
                 display.tag(f"Replaced {listed([item.name for item in news.replaced])}.")
                 st.button("Keep both", on_click=action(_keep_both))
             else:
-                display.tag(f"{step.what}.")
+                display.tag(f"Last change: {step.what}.")
             st.button("Undo", on_click=action(_undo, step))

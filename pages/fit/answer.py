@@ -78,13 +78,15 @@ def verdict(view: CoreView, fit: Result) -> None:
             if notes.about_cells:
                 display.aside(" ".join(map(str, notes.about_cells)))
         _further_notes(view, fit, notes, offered)
-    ask_about_borer(view.form, view.core)
+    if not (offered and "r" in fit.alternatives[0].settings):
+        ask_about_borer(view.form, view.core)
 
 
 def no_answer(view: CoreView, error: FiberLDError) -> None:
     """Why there is no fit. Where the borer is the likely cause, that is asked instead."""
     if isinstance(error, DataError) and ask_about_borer(view.form, view.core):
         return
-    _status_line("caution" if isinstance(error, Question) else "failed", str(error))
+    message = wording.with_parameter_labels(str(error))
+    _status_line("caution" if isinstance(error, Question) else "failed", message)
     if isinstance(error, DataError):
         navigation.link("data", "← Look at the data")

@@ -28,7 +28,8 @@ def _cells(form: SettingsForm, fit: Result | None) -> Iterator[str]:
     with st.grid(_COLUMNS, min_column_width=108, gap="xsmall", key="parameters"):
         for name in form.names:
             color, meaning = part_color(part_of(name)), f"{name}: {wording.meaning(name)}"
-            label, estimate = wording.parameter_label(name), wording.number(_estimate(fit, name))
+            label = wording.parameter_label(name)
+            estimate = wording.narrow_number(_estimate(fit, name))
             with st.container(gap="xxsmall"):
                 st.html(
                     f'<p class="parameter" style="border-color: {color}" title="{escape(meaning)}">'

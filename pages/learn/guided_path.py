@@ -89,7 +89,7 @@ def _explain(lesson: Lesson, step: Step) -> None:
 
 def _fitted_mean(lesson: Lesson, settings: Settings) -> float | None:
     """Shows the fit of the simulated core."""
-    analysis = memo("lesson-fit", lesson, lambda: analyse(lesson.sample(), settings))
+    analysis = memo("lesson-fit", lesson, lambda: analyse(lesson.core(), settings))
     fit, truth = analysis.fit, lesson.wood.fiber_mean
     st.markdown(f"The method sees only {fit.n:,} measured lengths, and undoes all three effects.")
     display.lead(f"{wording.answer(fit)} The truth is {wording.millimetres(truth)}.")

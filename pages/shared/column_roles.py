@@ -30,7 +30,7 @@ def roles_editor() -> None:
             values = [value for value in table[name].dropna().unique() if value != ""]
             # The key holds the role, so that the widget follows a change made elsewhere.
             key = f"role.{study.id}.{name}.{column.role}"
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 display.tag("Core name" if name == "sample" else name, width=150, bold=True)
                 st.selectbox(
                     f"Role of {display.literal(name)}",

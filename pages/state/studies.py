@@ -35,6 +35,7 @@ class Visitor:
         self._sample: Study | None = None
         self.put_aside: list[Study] = []  # other studies of this tab, the latest first
         self.undo_steps: list[UndoStep] = []
+        self.undone = ""  # the words of the step that was just taken back
         self.form = SettingsForm("study")
         self._form_values = dict(self.form.values)
         self._settings_error: FiberLDError | None = None
@@ -107,7 +108,7 @@ class Visitor:
             # The second click of a double click changes nothing, and leaves nothing to undo.
             if undo and self.study.inputs != before.inputs:
                 self.undo_steps = [*self.undo_steps, UndoStep(undo, before)][-_MOST_UNDO_STEPS:]
-                self.has_dropped_data = True
+                self.undone, self.has_dropped_data = "", True
 
     @property
     def last_step(self) -> UndoStep | None:
@@ -120,6 +121,7 @@ class Visitor:
         with self.lock:
             if step is self.last_step:
                 self.undo_steps.remove(step)
+                self.undone = step.what
                 self._show(self.study.with_data_of(step.before))
 
     def open_sample(self, sample: Study) -> None:
@@ -138,7 +140,7 @@ class Visitor:
             self._follow_form()
             earlier = [self.own_study, *self.put_aside]
             others = [other for other in earlier if other.id != study.id and not other.is_empty]
-            _SAVERS[study.id] = self
+            _SAVERS[study.id], self.undone = self, ""
             self._show(study)
             self._set_aside(others[:_MOST_PUT_ASIDE])
 

@@ -96,6 +96,7 @@ def test_a_reopened_study_takes_more_cores_and_a_newer_sheet(visit, tmp_path):
     template = pd.read_excel(next_week.download("blank tree sheet", tmp_path), engine="openpyxl")
     assert template["Core"].tolist() == list(after.index)
     next_week.click("Undo")
+    next_week.sees("Undone: Added newer.csv.")
     next_week.sees("The tree sheet trees.csv is joined")
 
 

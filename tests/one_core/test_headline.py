@@ -5,6 +5,7 @@ from dataclasses import replace
 import fiberld_core as fl
 from fiberld_core.notes import Note
 from fiberld_core.one_core.headline import key_figures, sorted_notes
+from fiberld_core.results import wording
 from fiberld_core.results.result import Alternative
 from tests.woods import WOODS
 
@@ -42,3 +43,13 @@ def test_a_share_of_fines_is_quoted_only_as_well_as_it_is_known(spruce_fit):
         assert words in key_figures(replace(spruce_fit, notes=(Note(code, "info", ""),)))
     microscopy = fl.fled(WOODS["microscopy"].simulate(300), "microscopy")
     assert key_figures(microscopy, {"fiber_mean": 2.5})[1:] == ["300 cells", "true mean 2.50 mm"]
+
+
+def test_a_slip_names_the_parameter_as_the_page_does():
+    message = "b_fibers (start) must be above eps, and so must steps."
+    expected = "“Fibers, scale b” (start) must be above “Fines in core, ε”, and so must steps."
+    assert wording.with_parameter_labels(message) == expected
+
+
+def test_a_parameter_near_the_lognormal_is_written_short():
+    assert [wording.narrow_number(x) for x in (1.1e-281, 0.25, None)] == ["1e-281", "0.2500", "-"]

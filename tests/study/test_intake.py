@@ -69,7 +69,7 @@ def test_a_zip_gives_one_core_a_file_and_loses_none():
         "north/a.csv": TEXT,
         "south/a.csv": TEXT,
         "b.xlsx": workbook("xlsx", {"S": [["Length (µm)"], [1500], [2250], [750]]}),
-        "photo.png": b"\x89PNG\x00\x01",
+        "photo.csv": b"\x89PNG\x00\x01",
         "__MACOSX/._a.csv": b"\x00",
         "Thumbs.db": b"\x00",
     }
@@ -102,6 +102,13 @@ def test_a_readme_and_a_family_table_among_the_cores_are_no_failed_cores():
     assert found == {"Sävar 1": "F1", "b": "F2", "broken": ""}
     assert uses(study)["README.txt"] is Use.NOTHING
     assert "README.txt" in " ".join(study.remarks)
+
+
+def test_a_picture_is_no_core_and_an_empty_file_does_not_name_the_study():
+    study = taken({**core_files([1, 2]), "foto.png": b"\x89PNG\x00\x01", "Anna.csv": ""})
+    assert uses(study)["foto.png"] is Use.NOTHING
+    assert study.name == "T001 to T002"
+    assert overview(study).headline == "2 cores with 240 cells, and 1 that cannot be read."
 
 
 def test_the_order_and_grouping_of_the_drops_do_not_matter():

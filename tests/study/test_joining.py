@@ -51,6 +51,7 @@ from tests.study.tables import cores, shown, source, table
         ("1-3 2-1 2-3", "Block,Tree,Family / 1,1,x / 1,3,a / 2,1,b / 2,3,c", "a b c"),
         ("N_1 N_2 S_1 S_2", "Site,Tree,Family / N,1,a / N,2,b", "a b _ _"),
         ("A B", "No,Tree,Family / 1,A,a / 2,B,b / 3,A,a", "a b"),
+        ("1 2 3", "No,Family / 1,a / 2,b / 3,c", "a b c"),
     ],
 )
 def test_each_core_finds_its_tree(names, sheet, families):
@@ -98,6 +99,19 @@ def test_where_two_keys_disagree_it_asks(names, sheet):
     answers = [describe_cores(found, sheet, keys[label]) for label in asked.question.choices]
     assert len({shown(answer.traits, "Family") for answer in answers}) == len(answers) == 2
     assert not any(answer.question for answer in answers)
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    ["Nr,Träd,Family / 1,101,a / 2,102,b / 3,103,c", "Core,ID,Family / x,1,a / y,2,b / z,3,c"],
+)
+def test_a_counter_that_matches_where_the_trees_do_not_is_asked_about(sheet):
+    found, sheet = cores("001 002 003"), table(sheet)
+    asked = describe_cores(found, sheet)
+    assert "just counts the rows" in str(asked.question)
+    assert "Family" not in asked.traits
+    (counter,) = (key for key in asked.key_choices if key.label in asked.question.choices)
+    assert shown(describe_cores(found, sheet, counter).traits, "Family") == "a b c"
 
 
 def test_a_key_that_a_newer_sheet_lacks_is_found_anew():

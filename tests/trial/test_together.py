@@ -11,6 +11,8 @@ from fiberld_core.estimation.settings import Settings
 from fiberld_core.estimation.together.pooling import pooled
 from fiberld_core.estimation.together.shape_prior import ShapeAxes, ShapeLikelihood, ShapePrior
 from fiberld_core.reading.cores import Core
+from fiberld_core.results.comparison import compare_models
+from fiberld_core.results.result import borrows_shape
 from fiberld_core.saving.archive import reopen, save
 from fiberld_core.study.record import Study
 from fiberld_core.study.report import study_report
@@ -170,3 +172,11 @@ def test_the_widest_table_takes_another_column_without_a_warning():
     table = fl.fled_batch({"T1": WITH_VESSELS.lengths(3000, 0)}, third_group="vessels")
     table["ring"] = 5
     assert table.shape[1] > 100
+
+
+def test_the_models_are_compared_alone_and_the_larger_is_never_less_likely():
+    cores = [Core.of(f"T{seed}", SOFTWOOD.lengths(600, seed)) for seed in range(6)]
+    for outcome in Study(cores=tuple(cores), together=True).fit(1).outcomes():
+        compared = compare_models(outcome.fit)
+        assert borrows_shape(outcome.fit)
+        assert compared.flexible.loglik >= max(compared.simple.loglik, outcome.fit.loglik) - 1e-3

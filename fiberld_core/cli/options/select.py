@@ -30,7 +30,7 @@ def add_selection_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="TABLE_OR_SAVED_STUDY")
     add("--sheet", help="a workbook's sheet, by name or number")
-    add("--top", type=int, metavar="N", help="trees to choose (20)")
+    add("--top", type=int, metavar="N", help="trees to choose (20, or a fifth of a small trial)")
     add("--per-family", type=int, metavar="K", help="at most so many of a family")
     add("--hold", action="append", metavar="COLUMN", help="a trait not to be lowered; repeats")
     add_output_options(parser, needs_table=False)
