@@ -26,6 +26,7 @@ from fiberld_core.results.result import Result, distribution_of, observations_of
 _MARKERS = ((GREEN, "circle"), (VIOLET, "x-thin-open"))
 # A start can lie so far down that the rest of a climb would look flat. In log-likelihood.
 _DEEPEST_SHOWN = 150.0
+_FEWEST_STEPS_SHOWN = 10
 
 
 def _points(fit: Result, place: int, x: Array, y: Array, size: int) -> Trace:
@@ -86,6 +87,9 @@ def paths_figure(paths: Sequence[OptimizerPath]) -> go.Figure:
         color, dash = (GREEN, "solid") if path.optimizer == "auto" else (VIOLET, "dot")
         steps = np.arange(1, len(path.loglik) + 1)
         trace = line(steps, path.loglik, path.optimizer, color, dash=dash)
+        # The dot shows where it ended, also if it started at the optimum and so has no line.
+        end = {"color": color, "size": np.where(steps == len(steps), 8, 0), "opacity": 1}
+        trace |= {"mode": "lines+markers", "marker": end}
         traces.append(trace | {"hovertemplate": "step %{x}: %{y:,.2f}"})
     values = np.concatenate([path.loglik for path in paths])
     values = values[np.isfinite(values)]
@@ -97,5 +101,7 @@ def paths_figure(paths: Sequence[OptimizerPath]) -> go.Figure:
         room = max(0.05 * (top - bottom), 0.05)
         y_axis["range"] = [bottom - room, top + room]
     x_axis = {"type": "log", "dtick": "D2", "tickformat": ",d", "minorloglabels": "complete"}
-    layout = {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True, "height": 320}
+    last_step = max(_FEWEST_STEPS_SHOWN, *(len(path.loglik) for path in paths))
+    x_range = {"range": np.log10([0.9, 1.1 * last_step])}
+    layout = {"xaxis": x_axis | x_range, "yaxis": y_axis, "showlegend": True, "height": 320}
     return figure(traces, "Step", "Log-likelihood", **layout)

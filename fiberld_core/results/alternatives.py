@@ -33,6 +33,8 @@ _DOUBTFUL_P = 0.02
 _NEGLIGIBLE_MOVE = 0.01
 # In log-likelihood, odds of 1 to 20: users know their borer better than their wood's parameters.
 _WRONG_BORER = 3.0
+# The same odds against a less usual size, since the lengths can hardly tell 4.3 mm from 5.
+_UNUSUAL_BORER, _USUAL_RADII = 3.0, (2.5, 6.0)
 
 
 def _misses(fit: Result) -> bool:
@@ -62,6 +64,7 @@ def _ranked(explanations: list[Explanation], fit: Result) -> list[Explanation]:
         penalty = per_parameter * added_parameters(found.fit, fit)
         if "r" in found.changes:  # the borer's size was picked to suit, as a parameter is
             penalty += per_parameter + _WRONG_BORER
+            penalty += 0.0 if found.changes["r"] in _USUAL_RADII else _UNUSUAL_BORER
         return support(found.fit, fit) - penalty
 
     return sorted(explanations, key=plausibility, reverse=True)

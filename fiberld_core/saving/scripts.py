@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from fiberld_core.comparison import wording as comparison_wording
+from fiberld_core.comparison.result import Comparison
 from fiberld_core.documents.scripts import RESULTS_FILE
 from fiberld_core.documents.spreadsheets import csv_file
+from fiberld_core.errors import FiberLDError
 from fiberld_core.one_core.analysis import Analysis
 from fiberld_core.one_core.snippet import LENGTHS_FILE, lengths_snippet
 from fiberld_core.results import wording
@@ -14,7 +16,7 @@ from fiberld_core.results.result import borrows_shape
 from fiberld_core.saving import exports
 from fiberld_core.selection import wording as selection_wording
 from fiberld_core.selection.snippet import selection_snippet
-from fiberld_core.study.comparing import comparison_script
+from fiberld_core.study.comparing import can_compare, comparison_of, comparison_script
 from fiberld_core.study.record import Study
 from fiberld_core.study.report import analyses_of
 from fiberld_core.trial.report import methods_paragraph
@@ -46,6 +48,14 @@ def _core_script(analysis: Analysis) -> Script:
     )
 
 
+def _comparison_of_relatives(study: Study) -> Comparison | None:
+    """Compare shows it, though the report leaves it to the selection."""
+    try:
+        return comparison_of(study) if can_compare(study) else None
+    except FiberLDError:
+        return None
+
+
 def scripts_of(work: Analysis | Study) -> list[Script]:
     """A script for the fits, and for the comparison and the selection if the study allows them."""
     if isinstance(work, Analysis):
@@ -55,7 +65,7 @@ def scripts_of(work: Analysis | Study) -> list[Script]:
         lengths = partial(exports.snippet_csv, trial)
         code, methods = trial_snippet(trial), methods_paragraph(trial)
         scripts.append(Script("Fit", code, LENGTHS_FILE, lengths, methods))
-    if comparison := analyses.comparison:
+    if comparison := analyses.comparison or _comparison_of_relatives(work):
         table = partial(csv_file, work.table())
         code, methods = comparison_script(work), comparison_wording.methods_paragraph(comparison)
         scripts.append(Script("Compare", code, RESULTS_FILE, table, methods))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import combinations
 from pathlib import PurePosixPath
 
 from fiberld_core.reading.cores import Core
@@ -10,7 +11,9 @@ from fiberld_core.reading.names import listed, natural_order, plain_name
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.study.inputs import Input, Use
 from fiberld_core.study.record import Study
+from fiberld_core.study.sheet_parts import are_parts, as_one_sheet
 from fiberld_core.study.sorting import read_inputs, sorted_out, with_shared_units
+from fiberld_core.study.user_table import UserTable
 from fiberld_core.trial.files import File
 
 
@@ -42,19 +45,23 @@ def take(
     replaced = _same_named(earlier, added)
     kept = [item for item in earlier if item not in replaced]
     new = read_inputs(added, study.cores, n_jobs)
-    return _assembled(study, with_shared_units(sorted_out([*kept, *new], set(new))))
+    return _assembled(study, with_shared_units(sorted_out(kept, new)))
 
 
 def _same_named(earlier: Sequence[Input], added: Sequence[Input]) -> set[Input]:
     """The earlier files that these replace. A loose file also corrects its namesake in a zip."""
     files = {item: item.file for item in earlier if item.file}
-    exact = {(file.archive, file.name): item for item, file in files.items()}
-    bare = Counter(PurePosixPath(file.name).name for file in files.values())
-    for item, file in files.items():
-        if bare[name := PurePosixPath(file.name).name] == 1:
-            exact.setdefault(("", name), item)
-    keys = ((item.file.archive, item.file.name) for item in added if item.file)
-    return {exact[key] for key in keys if key in exact}
+    paths = {(file.archive, file.name) for file in files.values()}
+    bare = Counter(PurePosixPath(name).name for _, name in paths)
+    new_paths = {(item.file.archive, item.file.name) for item in added if item.file}
+
+    def is_replaced(file: File) -> bool:
+        name = PurePosixPath(file.name).name
+        return (file.archive, file.name) in new_paths or (
+            bare[name] == 1 and ("", name) in new_paths
+        )
+
+    return {item for item, file in files.items() if is_replaced(file)}
 
 
 def corrected(study: Study, changed: dict[Input, Input], n_jobs: int = 1) -> Study:
@@ -93,19 +100,28 @@ def without_cores(study: Study, names: Collection[str]) -> Study:
 
 def _assembled(study: Study, inputs: Sequence[Input]) -> Study:
     inputs = _with_latest_tables(_with_saved_cores_replaced(inputs))
-    tables = {item.use: item.table for item in inputs if item.table}
-    cores = _distinctly_named(inputs)
-    is_same_sheet = tables.get(Use.TREE_SHEET) is study.tree_sheet
+    cores, sheet = _distinctly_named(inputs), _tree_sheet(study, inputs)
     return replace(
         study,
         name=_name(study, inputs),
         inputs=tuple(inputs),
         cores=study.cores if cores == study.cores else cores,
         remarks=_remarks(inputs),
-        tree_sheet=tables.get(Use.TREE_SHEET),
-        results=tables.get(Use.RESULTS),
-        join_key=study.join_key if is_same_sheet else None,
+        tree_sheet=sheet,
+        results=next(
+            (item.table for item in inputs if item.use is Use.RESULTS and item.table), None
+        ),
+        join_key=study.join_key if sheet is study.tree_sheet else None,
     )
+
+
+def _tree_sheet(study: Study, inputs: Sequence[Input]) -> UserTable | None:
+    def parts(inputs: Sequence[Input]) -> list[UserTable]:
+        return [item.table for item in inputs if item.table and item.use is Use.TREE_SHEET]
+
+    if parts(inputs) == parts(inputs_of(study)):
+        return study.tree_sheet  # the very same, so that it is not joined anew
+    return as_one_sheet(parts(inputs)) if parts(inputs) else None
 
 
 def _with_saved_cores_replaced(inputs: Sequence[Input]) -> list[Input]:
@@ -131,11 +147,17 @@ def _with_saved_cores_replaced(inputs: Sequence[Input]) -> list[Input]:
 
 
 def _with_latest_tables(inputs: Sequence[Input]) -> list[Input]:
-    """Of several tree sheets or tables of results, the last is used. The others stay listed."""
-    latest = {item.use: item for item in inputs if item.table}
+    """A table replaces the earlier of its kind, which stay listed. Parts of one sheet all count."""
+    tables = [(item, item.table) for item in inputs if item.table]
+    replaced = {
+        earlier
+        for (earlier, first), (later, second) in combinations(tables, 2)
+        if earlier.use is later.use
+        and not (later.use is Use.TREE_SHEET and are_parts(first, second))
+    }
     updated = []
     for item in inputs:
-        if not item.table or item is latest[item.use]:
+        if item not in replaced:
             updated.append(item)
         elif item.file:
             updated.append(replace(item, use=Use.NOTHING, table=None, is_superseded=True))

@@ -17,7 +17,7 @@ from fiberld_core.study.core_names import loose_name, split_names, without_file_
 from fiberld_core.study.headings import GROUPINGS, meaning_of, names_length
 from fiberld_core.study.join_keys import JoinKey, Link, Match, Matcher
 from fiberld_core.study.table_cells import column_texts, typed_column
-from fiberld_core.study.user_table import UserTable, read_user_table
+from fiberld_core.study.user_table import UserTable, read_user_table, table_kind
 
 __all__ = ["Described", "JoinKey", "Link", "describe_cores", "read_tree_sheet", "sheet_for"]
 
@@ -261,7 +261,7 @@ def sheet_for(source: Source, cores: Sequence[Core]) -> UserTable | None:
         # A core's own cells may be numbered like the cores.
         is_numbered = table.frame[key_column].dtype.kind == "i" and meaning_of(key_column) != "tree"
         is_most = 2 * match.cores_found >= len(cores) or 2 * match.rows_found >= rows
-        is_short = rows <= _MOST_ROWS_A_MATCH * match.rows_found
+        is_short = rows <= _MOST_ROWS_A_MATCH * match.rows_found or table_kind(source) != "lengths"
         if match.rows_found > 1 and is_most and is_short and not (has_lengths and is_numbered):
             return table
     return None

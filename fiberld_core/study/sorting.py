@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -14,8 +14,8 @@ from fiberld_core.reading.own_outputs import is_own_output
 from fiberld_core.reading.reader import read
 from fiberld_core.reading.source import Source
 from fiberld_core.study.inputs import Input, Use
-from fiberld_core.study.joining import read_tree_sheet, sheet_for
-from fiberld_core.study.user_table import read_user_table, table_kind
+from fiberld_core.study.joining import describe_cores, read_tree_sheet, sheet_for
+from fiberld_core.study.user_table import read_user_table, sheets_of_trees, table_kind
 from fiberld_core.trial.file_readings import read_files, with_sibling_units
 from fiberld_core.trial.files import File
 
@@ -123,9 +123,10 @@ def _likely_use(item: Input, file: File, cores: Sequence[Core], is_new: bool) ->
             return Use.RESULTS if is_table else Use.NOTHING
         if may_list_trees or is_new:
             source = _source(file)
-            if may_list_trees and sheet_for(source, cores):
+            kind = Use(table_kind(source)) if is_new else Use.LENGTHS
+            if (may_list_trees or kind is Use.RESULTS) and sheet_for(source, cores):
                 return Use.TREE_SHEET
-            if is_new and (kind := Use(table_kind(source))) is not Use.LENGTHS:
+            if kind is not Use.LENGTHS:
                 return kind
     with suppress(DataError):
         has_few = sum(core.count for core in item.cores) < _FEWEST_LENGTHS
@@ -134,11 +135,25 @@ def _likely_use(item: Input, file: File, cores: Sequence[Core], is_new: bool) ->
     return item.use
 
 
-def sorted_out(inputs: Sequence[Input], new: Collection[Input]) -> list[Input]:
-    """The inputs, of which those that were read as lengths but hold none get their true use.
+def _sheet_beside_lengths(item: Input, file: File, cores: Sequence[Core]) -> list[Input]:
+    """The tree sheet that a workbook holds beside its lengths, as an input of its own."""
+    with suppress(DataError):
+        source = _source(file)
+        for sheet in sheets_of_trees(source) if len(source.visible) > 1 else ():
+            table = read_user_table(source, sheet)
+            described = describe_cores(cores, table)
+            if described.key or described.question:
+                name, options = f"{item.name}, sheet “{sheet}”", ReadOptions(sheet=sheet)
+                return [Input(name, Use.TREE_SHEET, file, options, is_chosen=True, table=table)]
+    return []
+
+
+def sorted_out(earlier: Sequence[Input], added: Sequence[Input]) -> list[Input]:
+    """All inputs, of which those that were read as lengths but hold none get their true use.
 
     A laboratory's files look alike, so only those that differ from the rest are looked at.
     """
+    inputs, new = [*earlier, *added], set(added)
     headings = Counter(item.reading.headings for item in inputs if item.reading)
 
     def is_in_doubt(item: Input) -> bool:
@@ -151,6 +166,7 @@ def sorted_out(inputs: Sequence[Input], new: Collection[Input]) -> list[Input]:
         filter(is_in_doubt, inputs), key=lambda item: (item not in new, not item.error)
     )
     current = {item: item for item in inputs}
+    further_sheets: list[Input] = []
     for item in doubted[:_MOST_ODD_FILES]:
         others = (other for key, other in current.items() if key is not item and not other.error)
         cores = [core for other in others for core in other.cores]
@@ -158,4 +174,7 @@ def sorted_out(inputs: Sequence[Input], new: Collection[Input]) -> list[Input]:
         # A tree sheet that raised a question may be clear now that the cores are known.
         if use is not item.use or use is Use.TREE_SHEET:
             (current[item],) = read_inputs([replace(item, use=use)], cores)
-    return list(current.values())
+        elif use is Use.LENGTHS and item in new and item.file and not item.error:
+            further_sheets += _sheet_beside_lengths(item, item.file, [*item.cores, *cores])
+    # Of the added ones, a sheet in a file of its own comes last, and so wins.
+    return [*map(current.__getitem__, earlier), *further_sheets, *map(current.__getitem__, added)]

@@ -211,6 +211,23 @@ def _kind_of(frame: pd.DataFrame) -> TableKind:
     return "results" if is_named and is_steady else "lengths"
 
 
+def sheets_of_trees(source: Source) -> list[str]:
+    """The sheets of a workbook that look like tree sheets, whatever its other sheets hold."""
+    found = []
+    for sheet in source.visible:
+        with suppress(DataError):
+            if (
+                _may_describe_trees(source.grid(sheet))
+                and _sheet_kind(source, sheet) == "tree sheet"
+            ):
+                found.append(sheet)
+    return found
+
+
+def _sheet_kind(source: Source, sheet: str | None) -> TableKind:
+    return _kind_of(_typed(source, _text_of(source, sheet), sheet).frame)
+
+
 def table_kind(source: Source) -> TableKind:
     """What a file most likely holds, going by itself alone. In doubt, it is lengths.
 
@@ -225,7 +242,7 @@ def table_kind(source: Source) -> TableKind:
         for sheet in sheets:
             grid = source.grid(sheet)
             if _may_describe_trees(grid):
-                kinds.add(_kind_of(_typed(source, _text_of(source, sheet), sheet).frame))
+                kinds.add(_sheet_kind(source, sheet))
             elif np.count_nonzero(grid.widths) > _GLANCED_ROWS:
                 kinds.add("lengths")
             if "lengths" in kinds:

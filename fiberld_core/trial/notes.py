@@ -5,6 +5,8 @@ from collections.abc import Collection
 
 from fiberld_core.notes import LEVELS, Note
 from fiberld_core.one_core.analysis import Analysis
+from fiberld_core.results.result import Alternative
+from fiberld_core.results.wording import adoption_label
 from fiberld_core.trial.outcomes import Outcome, Trial, status_of
 
 # Notes that are only for information, but bear on the data or on the fiber length.
@@ -19,6 +21,8 @@ _WORTH_TELLING = (
 )
 # A note is said once for all if half the cores have it, and at least so many.
 _FEWEST_SHARING = 3
+# Few cells often fail to reveal a wrong instrument or borer, so this share of cores is enough.
+_SHARE_OFFERED = 0.25
 
 NoteKind = tuple[str, str]  # a note's code and level
 
@@ -53,6 +57,25 @@ def shared_notes(trial: Trial) -> dict[NoteKind, str]:
             example = f", such as {name}" if len(set(notes.values())) > 1 else ""
             shared[code, level] = f"{who}{example}: {quoted}"
     return shared
+
+
+def shared_alternative(trial: Trial) -> tuple[Alternative, str] | None:
+    """The other instrument or borer that many doubtful cores are offered first, and a sentence."""
+    offered: defaultdict[str, list[Analysis]] = defaultdict(list)
+    for analysis in trial.ranked:
+        fit = analysis.fit
+        is_offered = fit.status != "ok" and fit.alternatives
+        if is_offered and fit.alternatives[0].settings.keys() & {"data_type", "r"}:
+            offered[adoption_label(fit.alternatives[0])].append(analysis)
+    cores = max(offered.values(), key=len, default=[])
+    if len(cores) < max(_FEWEST_SHARING, _SHARE_OFFERED * len(trial.ranked)):
+        return None
+    alternative = cores[0].fit.alternatives[0]
+    what = "instrument" if "data_type" in alternative.settings else "borer"
+    return alternative, (
+        f"Is the {what} right? The lengths of {len(cores):,} of the {len(trial.ranked):,} cores "
+        "suit another one better."
+    )
 
 
 def failures(trial: Trial) -> list[str]:

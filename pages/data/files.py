@@ -36,7 +36,7 @@ def _remove(item: Input) -> None:
 
 
 def _row(item: Input) -> None:
-    key = f"{id(item.file) if item.file else 'saved'}.{item.use}"
+    key = f"{id(item.file) if item.file else 'saved'}.{item.name}.{item.use}"
     with st.container(horizontal=True, vertical_alignment="center"):
         display.tag(item.name, width=260, bold=True)
         st.selectbox(

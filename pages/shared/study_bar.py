@@ -58,5 +58,7 @@ def study_bar(with_picker: bool = False) -> None:
         if with_picker and len(study.cores) > 1:
             core_picker(study, label_visibility="collapsed", width=200)
         _name(study)
+    if study.id == visitor().copy_id:
+        display.aside("The study was opened in another tab, so your changes here go to a copy.")
     if problem := library.problem(visitor().browser):
         display.notice("caution", problem)

@@ -40,6 +40,7 @@ class Visitor:
         self._form_values = dict(self.form.values)
         self._settings_error: FiberLDError | None = None
         self.fitting = Fitting(self._save)
+        self.copy_id = ""  # of the copy that this tab got when another took its study over
         self.core_name = ""  # of the core that Fit and Check show
         self.has_dropped_data = False
 
@@ -77,7 +78,7 @@ class Visitor:
         else:
             if _SAVERS.setdefault(study.id, self) is not self:
                 study = replace(study, id=new_id(), name=f"{study.name} (copy)")
-                _SAVERS[study.id] = self
+                _SAVERS[study.id], self.copy_id = self, study.id
             self.own_study, self._sample = study, None
         self.fitting.stop_unless_for(study)
         self._save()

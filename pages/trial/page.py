@@ -6,15 +6,27 @@ import streamlit as st
 
 from fiberld_core.results import wording
 from fiberld_core.saving import exports
+from fiberld_core.study.record import Study
 from fiberld_core.trial import tables
-from fiberld_core.trial.notes import failures, shared_notes
+from fiberld_core.trial.notes import failures, shared_alternative, shared_notes
 from pages.shared import display, downloads, navigation
 from pages.shared.needs import fitted_study
 from pages.shared.samples import trial_sample
 from pages.shared.together_toggle import together_toggle
+from pages.state.actions import action
+from pages.state.visitor import visitor
 from pages.trial.pictures import pictures
 
 _BEST_SHOWN = 5
+
+
+def likelier_settings(study: Study) -> None:
+    if found := study.memo("shared alternative", lambda: shared_alternative(study.trial())):
+        alternative, words = found
+        adopt = action(visitor().form.adopt, study.settings.but(**alternative.settings))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            display.notice("caution", words)
+            st.button(wording.adoption_label(alternative), type="primary", on_click=adopt)
 
 
 def page() -> None:
@@ -25,6 +37,7 @@ def page() -> None:
     shared = study.memo("shared notes", lambda: shared_notes(trial))
     display.headline(trial.best)
     display.aside(f"{trial.headline} {trial.how_fitted}", wording.brief(trial.settings))
+    likelier_settings(study)
     if failed := failures(trial):
         display.notice("caution", "These cores have no result, and are in no picture:", failed)
     if cautions := [text for (_, level), text in shared.items() if level != "info"]:

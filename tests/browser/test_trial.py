@@ -117,13 +117,16 @@ def test_settings_tried_on_one_core_reach_the_rest_only_when_applied(visit, tmp_
     ranked(user, "Model: Lognormal")
 
 
-def test_pasted_columns_are_cores(visit):
+def test_pasted_columns_are_cores_and_the_wrong_instrument_is_one_click_to_mend(visit):
     columns = {f"Tree {n}": WOODS["microscopy"].simulate(60, seed=n).round(2) for n in range(1, 7)}
     user = visit("data")
-    user.select("Instrument", "Microscope")
     user.paste(pd.DataFrame(columns).to_csv(sep="\t", index=False))
     user.click("Fit and rank the 6 cores →")
+    user.sees("Is the instrument right?")
+    user.click("Use the microscope")
+    expect(user.field("Instrument")).to_have_value("Microscope")
     user.sees("The longest fibers: Tree")
+    assert "Is the instrument right?" not in user.text
 
 
 def test_names_show_as_typed_everywhere(visit, tmp_path):

@@ -144,3 +144,10 @@ def test_the_borer_is_questioned_for_classes_but_not_for_another_unit_or_shape()
     assert borer_question(classes, Settings()).message.startswith(f"{(lengths >= 5).sum()} lengths")
     assert borer_question(Core.of("a", 1000 * lengths), Settings()) is None
     assert borer_question(classes, Settings(section="strip", height=5)) is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_of_borers_that_the_lengths_cannot_tell_apart_the_usual_one_is_offered_first(seed):
+    lengths = SOFTWOOD.lengths(3000, seed)
+    fit = fl.fled(lengths[lengths < 4.3], r=6)
+    assert next(other.settings["r"] for other in fit.alternatives if "r" in other.settings) == 2.5

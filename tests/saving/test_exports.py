@@ -18,8 +18,10 @@ from fiberld_core.one_core.analysis import analyse
 from fiberld_core.reading.cores import Core
 from fiberld_core.results import wording
 from fiberld_core.saving import exports
+from fiberld_core.saving.scripts import scripts_of
 from fiberld_core.trial.outcomes import Trial
 from fiberld_core.trial.snippet import trial_snippet
+from tests import progeny
 from tests.woods import AWKWARD_NAMES, WOODS
 
 
@@ -179,3 +181,8 @@ def test_every_output_survives_an_odd_fit(spruce, fixed):
         "About"
     ].values
     assert as_fit(fitted.fit).plot().data
+
+
+def test_the_comparison_of_families_has_its_script_beside_that_of_the_selection():
+    study = progeny.as_study(progeny.progeny_trial(20, 4, 0.6)[["sample", "family", "fiber_mean"]])
+    assert [script.step for script in scripts_of(study)] == ["Compare", "Select"]

@@ -111,6 +111,41 @@ def test_a_picture_is_no_core_and_an_empty_file_does_not_name_the_study():
     assert overview(study).headline == "2 cores with 240 cells, and 1 that cannot be read."
 
 
+def family_of_each(study):
+    return [core.traits.get("Family") for core in study.described_cores]
+
+
+def test_one_workbook_gives_both_its_lengths_and_its_tree_sheet():
+    def book(family):
+        sheets = {"Trees": [["Tree", "Family"], [1, family], [2, "B"], [3, "B"]]}
+        for tree in (1, 2, 3):
+            lengths = WOODS["spruce"].simulate(120, seed=tree).round(2).tolist()
+            sheets[f"T{tree}"] = [["Length (mm)"], *([length] for length in lengths)]
+        return {"all.xlsx": workbook("xlsx", sheets)}
+
+    study = taken(book("A"))
+    assert family_of_each(study) == ["A", "B", "B"]
+    corrected = taken(book("C"), study)
+    assert (family_of_each(corrected), len(corrected.inputs)) == (["C", "B", "B"], 2)
+
+
+def test_sheets_of_other_trees_add_up_and_one_that_repeats_a_tree_replaces_them():
+    north, south = "Tree,Family\n1,A\n2,B\n", "Family,Tree\nC,3\nD,4\n"
+    study = taken(core_files([1, 2, 3, 4]) | {"north.csv": north, "south.csv": south})
+    assert family_of_each(study) == ["A", "B", "C", "D"]
+    assert taken(core_files([5]), study).tree_sheet is study.tree_sheet
+    newer = taken({"newer.csv": "Tree,Family\n001,E\n4,F\n"}, reopen(save(study)))
+    assert family_of_each(newer) == ["E", "", "", "F"]
+
+
+@pytest.mark.parametrize("is_sheet_first", [False, True])
+def test_a_long_sheet_with_another_kind_of_length_is_the_tree_sheet(is_sheet_first):
+    rows = [f"{tree},F{tree // 3},{3 + tree % 7 / 10}" for tree in range(1, 200)]
+    drops = [core_files([1, 2, 3]), {"s.csv": "\n".join(["Tree,Family,Stem length (m)", *rows])}]
+    first, second = drops[::-1] if is_sheet_first else drops
+    assert family_of_each(taken(second, taken(first))) == ["F0", "F0", "F1"]
+
+
 def test_the_order_and_grouping_of_the_drops_do_not_matter():
     drops = [
         core_files([1, 2, 3]),
