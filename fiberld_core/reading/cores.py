@@ -18,9 +18,7 @@ _WORTH_SHARING = 1000  # lines; a shorter record of them takes no memory to spea
 
 @cache
 def _line_numbers() -> Indices:
-    numbers: Indices = np.arange(500_000).astype(np.int32)
-    numbers.flags.writeable = False
-    return numbers
+    return np.broadcast_to(np.arange(500_000, dtype=np.int32), 500_000)  # which is read-only
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,8 +33,7 @@ class Grid:
     @classmethod
     def from_columns(cls, columns: Sequence[pa.Array], lines: Indices, description: str) -> "Grid":
         count, cells = len(columns[0]), pa.concat_arrays(columns)
-        if len(columns) > 1:
-            cells = cells.take(np.arange(len(cells)).reshape(-1, count).T.ravel())
+        cells = cells.take(np.arange(len(cells)).reshape(-1, count).T.ravel())
         offsets = np.arange(count + 1) * len(columns)
         return cls(pa.LargeListArray.from_arrays(offsets, cells), lines, None, description)
 
@@ -76,3 +75,7 @@ class Grid:
 
 def as_mask(booleans: pa.Array) -> Mask:
     return booleans.to_numpy(zero_copy_only=False)
+
+
+def matches(cells: pa.Array, pattern: str) -> Mask:
+    return as_mask(pc.match_substring_regex(cells, pattern))

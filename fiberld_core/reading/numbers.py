@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from fiberld_core.arrays import Array, Mask
 from fiberld_core.errors import Question
 from fiberld_core.reading import vocabulary
-from fiberld_core.reading.grid import TEXT, as_mask
+from fiberld_core.reading.grid import TEXT, as_mask, matches
 from fiberld_core.reading.options import CHOICES, UNITS_PER_MM
 
 _GAP = "[ \u00a0\u202f\u2009'’]"
@@ -50,10 +50,6 @@ class Numbers:
     unit: str | None = None  # as written in the cells
 
 
-def _matches(cells: pa.Array, pattern: str) -> Mask:
-    return as_mask(pc.match_substring_regex(cells, pattern))
-
-
 def _groups_thousands(cells: pa.Array, mark: str, large: bool | None) -> bool | None:
     """Whether `mark` separates thousands in these cells; None if nothing tells."""
     has_mark = as_mask(pc.match_substring(cells, mark))
@@ -61,14 +57,14 @@ def _groups_thousands(cells: pa.Array, mark: str, large: bool | None) -> bool | 
     other = "," if mark == "." else r"\."
     grouped = rf"^-?[1-9]\d{{0,2}}({this}\d{{3}})+({other}\d+)?$"
     for part in (marked.slice(0, 100), marked):
-        if not len(part) or (_matches(part, r"^-?[\d.,]*\d$") & ~_matches(part, grouped)).any():
+        if not len(part) or (matches(part, r"^-?[\d.,]*\d$") & ~matches(part, grouped)).any():
             return False
-    if _matches(marked, rf"^-?\d+{this}\d+[.,]\d+$").any():
+    if matches(marked, rf"^-?\d+{this}\d+[.,]\d+$").any():
         return True
     if large is not None:
         return large
     # Lengths of 987 and 1.234 cannot both be true in one unit.
-    hundreds = _matches(cells.filter(~has_mark), rf"^[1-9]\d\d({other}\d+)?$").sum()
+    hundreds = matches(cells.filter(~has_mark), rf"^[1-9]\d\d({other}\d+)?$").sum()
     return True if hundreds > 0.02 * len(marked) else None
 
 
@@ -78,12 +74,12 @@ def _with_point(
     """The cells with a decimal point, and with no mark between thousands."""
     if decimal:
         thousands = "," if decimal == "point" else "."
-        grouped = _matches(cells, rf"^-?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+([.,]\d+)?$")
+        grouped = matches(cells, rf"^-?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+([.,]\d+)?$")
         cells = pc.if_else(grouped, pc.replace_substring(cells, thousands, ""), cells)
         return pc.replace_substring(cells, ",", ".") if decimal == "comma" else cells
     commas = _groups_thousands(cells, ",", large)
     if commas is None and delimiter != ";":
-        for cell in cells.filter(_matches(cells, r"^\d+,\d{3}$"))[:1].to_pylist():
+        for cell in cells.filter(matches(cells, r"^\d+,\d{3}$"))[:1].to_pylist():
             doubt = f"“{cell}” can mean {cell.replace(',', '.')} (a decimal comma) or "
             doubt += f"{cell.replace(',', '')} (a comma between thousands)."
             raise Question(f"{doubt} Choose the decimal mark.", "decimal", CHOICES["decimal"])
@@ -117,7 +113,7 @@ def parse_numbers(
     try:
         values = _cast(cells, ~missing)
     except pa.ArrowInvalid:
-        values = _cast(cells, _matches(cells, _PLAIN))
+        values = _cast(cells, matches(cells, _PLAIN))
     values[~np.isfinite(values)] = np.nan
     return Numbers(values, missing, unit)
 
@@ -126,7 +122,7 @@ def _in_mm(cells: pa.Array, units: list[str], decimal: str | None, delimiter: st
     """Where units are mixed, a cell that states none of length cannot be read."""
     values = np.full(len(cells), np.nan)
     for unit in set(units) & set(UNITS_PER_MM):
-        in_unit = _matches(cells, _UNITS[unit])
+        in_unit = matches(cells, _UNITS[unit])
         read = parse_numbers(cells.filter(in_unit), decimal, None, delimiter)
         values[in_unit] = read.values / UNITS_PER_MM[unit]
     return values
@@ -136,8 +132,8 @@ def _tidy(cells: pa.Array, present: Mask) -> tuple[pa.Array, list[str]]:
     """Takes off digit-group gaps, Excel's apostrophe, and the units that the cells carry."""
     odd = present & ~as_mask(pc.equal(pc.utf8_trim(cells, "0123456789.,"), ""))
     texts = cells.filter(odd)
-    units = [name for name, end in _UNITS.items() if _matches(texts, rf"\d\s*{end}").any()]
+    units = [name for name, end in _UNITS.items() if matches(texts, rf"\d\s*{end}").any()]
     texts = pc.replace_substring_regex(texts, rf"^'|{_UNIT}", "")
-    texts = pc.replace_substring_regex(texts, rf"(\d){_GAP}(\d{{3}})", r"\1\2")
+    texts = pc.replace_substring_regex(texts, rf"^(\D?\d{{1,3}}){_GAP}(\d{{3}})\b", r"\1\2")
     texts = pc.replace_substring(texts, "−", "-")
     return pc.replace_with_mask(cells, pa.array(odd), texts), units

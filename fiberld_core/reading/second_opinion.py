@@ -89,11 +89,16 @@ class _Review:
         first, *below = grid.some_rows(table.rows[:100])
         line, headings = int(grid.lines[table.rows[0]]), [table.headings[i] for i in columns]
         above = np.append(table.above[-1000:], table.header or 0).astype(int)
-        numbers = np.array([*map(rough_value, grid.column(columns[0], above).to_pylist())])
+        above = above[above < table.rows[0]]
+        # A lost core lies down the first column, or along a row where each row is a core.
+        cells = [grid.column(i, above) for i in columns[: 50 if self.plan.layout == "rows" else 1]]
+        numbers = np.array([[*map(rough_value, column.to_pylist())] for column in cells])
         are_lost = evidence.look_alike(numbers[np.isfinite(numbers)], self.values)
         fit = header.chance_of_row(table.headings, below, columns) > _SUSPICIOUS
-        if are_lost or (fit and all(map(is_number, headings)) and len(below) >= ENOUGH):
-            top = int(grid.lines[above[np.isfinite(numbers).argmax()]]) - 1
+        # Over few rows, numbered headings are told from lengths by their order alone.
+        fit &= len(below) >= ENOUGH or (len(cells) > 1 and not evidence.is_sorted(numbers[:, -1:]))
+        if are_lost or (fit and all(map(is_number, headings))):
+            top = int(grid.lines[above[np.isfinite(numbers).any(axis=0).argmax()]]) - 1
             cause = f"The numbers above line {line} look like lengths too"
             yield _doubt(cause, "header_line", [top, line - 1], are_lost)
         # One number alone must lie far off: any length can be whole by chance.
@@ -169,24 +174,26 @@ class _Review:
             if not labels.comes_in_runs:
                 yield Doubt(naming.kinds_question(table, labels, f"and {doubt}"))
             elif names and self.many and not options.group:
-                yield Doubt(naming.group_question(table, names, labels.column, doubt))
+                yield Doubt(naming.group_question(table, names, labels, doubt))
             elif not (names or options.keep or options.layout == "single"):
                 yield _doubt(f"“{name}” {doubt}", "group", [name], True, ("layout", "single"))
 
     def splitting_rows(self) -> Iterator[Doubt]:
-        """Rows of text among the lengths may be the titles of cores."""
+        """Rows of text may be the titles of cores. Gaps or a new numbering may divide them too."""
         table, unused = self.table, np.flatnonzero(self.plan.reasons[0] != Reason.USED)[:2000]
         rows = zip(unused, table.grid.some_rows(table.rows[unused]), strict=True)
         titles = [at for at, row in rows if blocks.is_words_only(row)]
-        stretches = np.unique(np.searchsorted(titles, self.rows), return_inverse=True)[1]
+        is_short = len(table.rows) < _MOST_JUDGED
+        starts = titles or (blocks.fresh_starts(table) if self.many and is_short else [])
+        stretches = np.unique(np.searchsorted(starts, self.rows, "right"), return_inverse=True)[1]
         sizes = np.bincount(stretches)
         if self.plan.layout == "single" and len(sizes) > 1 and sizes.min() >= evidence.FEW:
             # Stray remarks rarely fall so that the stretches between them are all of a size.
             chance = (1 - sizes.min() / sizes.mean()) ** (len(sizes) - 1)
             differ = groups_differ(self.values, stretches)
             if differ or (self.many and chance < _SUSPICIOUS):
-                cause = f"Text divides the lengths on {line_ranges(table.lines[titles])}"
-                yield _doubt(cause, "layout", ["blocks", "single"], differ)
+                cause = f"The lengths begin anew on {line_ranges(table.lines[starts])}"
+                yield _doubt(cause, "layout", ["blocks", "single"], differ and titles)
 
     def similar_names(self) -> Iterator[Doubt]:
         """A slip of the keyboard may have split a core."""

@@ -126,6 +126,11 @@ class Table:
         rows = np.union1d(self.rows[:count], self.rows[-count // 10 :])
         return [glance_at(self.grid.column(i, rows).to_pylist()) for i in range(len(self.headings))]
 
+    @property
+    def counters(self) -> list[int]:
+        """The first columns that number the rows. Trees 1, 2, 3 in merged cells do not."""
+        return [i for i, g in enumerate(self.glances[:3]) if g.counts_rows and not g.is_label]
+
     def matrix(self, columns: Iterable[int]) -> Array:
         """The numbers that the glances hold of these columns."""
         return np.column_stack([self.glances[index].by_row for index in columns])
@@ -138,10 +143,9 @@ class Table:
 
     def find(self, wanted: str, option: str) -> int:
         """A column by its name or its 1-based number."""
-        for names in (self.names, [name.casefold() for name in self.names]):
-            for spelling in (plain_name(wanted), plain_name(wanted).casefold()):
-                if spelling in names:
-                    return names.index(spelling)
+        for fold in (str.strip, str.casefold):
+            if (name := fold(plain_name(wanted))) in (names := [*map(fold, self.names)]):
+                return names.index(name)
         if wanted.isdecimal() and 1 <= int(wanted) <= len(self.names):
             return int(wanted) - 1
         bare = [re.sub(r"\s*[(\[].*", "", name).casefold() for name in self.names]

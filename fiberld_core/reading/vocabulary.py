@@ -55,8 +55,10 @@ is_other_measure = _says(
     r"|coarse|circ|fibrill|wall|ratio|density|weight|elevation|altitude|centroid|coord|[μumc]m ?2\b"
     r"|\b(area|dbh|lumen|remarks?|comments?|notes?)\b"
 )
-# These head other numbers, but can also be part of a core's name.
-_may_be_other = _says(r"height|\b(mean|min|max|sd|median|time|date|age|ring|year|slice|ch)\b")
+# These head other numbers, but can also be part of a core's name, as in Ring 5.
+_may_be_other = _says(
+    r"height|\b(mean|min|max|sd|median|time|date|slice|ch)\b|\b(age|ring|year)\b(?! \d)"
+)
 is_other_cell = _says(r"vessel|gefa[sß]|vaisseau|parench|shive|putkilo|\b(vasos?|karl|rays?|vl)\b")
 is_fiber = _says(r"fib(er|re|ra)|faser|tra(ch|k|qu)eid|kuitu|волок")
 is_fines = _says(r"\b(fines?|finos?)\b|feinst|finmat|hieno")

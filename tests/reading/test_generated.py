@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from fiberld_core.reading.numbers import is_number
@@ -27,6 +27,7 @@ def cells_taken_for_lengths(plan):
 @pytest.mark.parametrize("layout", LAYOUTS)
 @settings(max_examples=25, deadline=None, derandomize=True, database=None)
 @given(seed=st.integers(0, 10**6), form=st.sampled_from([";", ",", "\t", "xlsx", "xls"]))
+@example(seed=40199, form=";")  # in "nested", one family with blanks beside its summaries
 def test_every_length_reaches_its_core_and_nothing_else_does(layout, seed, form):
     built = build(layout, seed)
     if len(form) > 1 or layout == "sheets":

@@ -255,3 +255,97 @@ def test_length_weighted_classes_give_the_answer_of_their_cells(top):
     assert (fit.status, "weighted_classes" in codes(fit)) == ("ok", True)
     assert own.estimate == pytest.approx(direct.estimate, abs=direct.se / 3)
     assert own.se == pytest.approx(direct.se, rel=0.1)
+
+
+def test_subtotals_and_a_mean_of_all_are_no_cores():
+    rows = [["Tree", "Length"]]
+    for name, own in zip("abc", (A, B, C), strict=True):
+        rows += [*([name, x] for x in own), [f"{name} Ergebnis", np.mean(own).round(4)]]
+    rows.append(["Gesamt", np.mean(A + B + C).round(4)])
+    assert cores(rows) == {"a": A, "b": B, "c": C}
+
+
+@pytest.mark.parametrize("under", ["", '"', "〃"])
+@pytest.mark.parametrize("place", [1, -1], ids=["first", "last"])
+def test_a_name_written_once_or_dittoed(under, place):
+    named = dict(zip(["Control", "1", "2", "3"], (A, B, C, D), strict=True))
+    rows = [["Tree", "Length"]]
+    rows += [[under if at else n, x] for n, own in named.items() for at, x in enumerate(own)]
+    found = reading(workbook("xls", {"S": [row[::place] for row in rows]}), many=True).cores
+    assert {core.name: core.readable_lengths().tolist() for core in found} == named
+
+
+def test_a_row_that_is_a_core_is_not_taken_for_the_header():
+    rows = [["Control", *A], [1, *B], [2, *C], [3, *D]]
+    assert cores(rows) == {"Control": A, "1": B, "2": C, "3": D}
+    assert asked([row[:9] for row in rows]).option == "header_line"
+
+
+def test_a_core_in_several_rows():
+    named = {"a": A, "b": B, "c": C}
+    wrapped = [["Tree", "Lengths"]]
+    wrapped += [["" if i else n, *x[i : i + 10]] for n, x in named.items() for i in (0, 10, 20)]
+    measures = [["Tree", "Measure", *range(1, 31)]]
+    for name, own in named.items():
+        measures += [[name, "Length", *own], ["", "Width", *(round(14 * x, 1) for x in own[::-1])]]
+    grids = [row for n, x in named.items() for row in ([n], x[:10], x[10:20], x[20:], [])]
+    for rows in (wrapped, measures, grids):
+        assert {n: sorted(x) for n, x in cores(rows).items()} == {
+            n: sorted(x) for n, x in named.items()
+        }
+
+
+@pytest.mark.parametrize("more", [[], [["Age", 34]]])
+def test_blocks_under_a_label_and_a_number(more):
+    rows = []
+    for name, own in zip((101, 102, 103), (A, B, C), strict=True):
+        rows += [["Tree", name], *more, *enumerate(own, 1), []]
+    assert cores(rows) == {"101": A, "102": B, "103": C}
+
+
+@pytest.mark.parametrize("titles", [["12 A", "12 7", "12 101"], ["45 101", "45 102", "45 B"]])
+def test_a_title_of_two_numbers_is_no_length(titles):
+    rows = [["Length"], *zip([titles[0], *A, titles[1], *B, titles[2], *C])]
+    assert cores(rows) == dict(zip(titles, (A, B, C), strict=True))
+
+
+def test_a_few_lengths_with_grouped_digits_are_no_titles():
+    lengths = [round(450 * x) for x in B]
+    rows = [["Length (µm)"], *([f"{x:,}".replace(",", " ")] for x in lengths)]
+    assert cores(rows) == {"core": [x / 1000 for x in lengths]}
+
+
+@pytest.mark.parametrize("gap", [[[]], []], ids=["gaps", "numbering"])
+def test_unnamed_lists_under_each_other_are_asked_about(gap):
+    rows = [["No", "Length"]]
+    for own in (A, B, C):
+        rows += [*enumerate(own, len(rows) if gap else 1), *gap]
+    assert asked(rows).choices == ("blocks", "single")
+    assert cores(rows, layout="blocks") == {"Block 1": A, "Block 2": B, "Block 3": C}
+    assert cores(rows, layout="single") == {"core": A + B + C}
+
+
+def test_kinds_of_cells_within_each_core_can_be_kept():
+    rows = [["Tree", "Art", "Length"]]
+    for name, own in (("a", A), ("b", C)):
+        rows += [*([name, "F", x] for x in own), *([name, "V", x / 4] for x in D[:10])]
+    assert asked(rows).other == ("keep", "Art=F")
+    assert cores(rows, keep="Art=F") == {"a": A, "b": C}
+
+
+def test_all_columns_can_be_chosen():
+    rows = [["a", "b"], *zip(A, B, strict=True)]
+    assert {"all", "pooled"} < set(asked(rows, many=False).choices)
+    assert cores(rows, column="all") == {"a": A, "b": B}
+    assert cores(rows, column="pooled") == {"core": A + B}
+
+
+def test_a_ring_with_its_number_heads_lengths():
+    assert cores([["Ring 5"], *zip(A)]) == {"core": A}
+    assert asked([["Ring"], *zip(A)]).option == "column"
+
+
+def test_a_heading_like_a_unit_of_area_is_a_heading():
+    pairs = [[round(1000 * a), round(1000 * b)] for a, b in zip(A, B, strict=True)]
+    found = reading(as_text([["M1", "M2"], *pairs], ","), many=True)
+    assert [core.name for core in found.cores] == ["M1", "M2"]

@@ -9,13 +9,14 @@ import pyarrow.compute as pc
 from fiberld_core.arrays import Indices
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.evidence import FEW
-from fiberld_core.reading.grid import as_mask
+from fiberld_core.reading.grid import as_mask, matches
 from fiberld_core.reading.names import plain_name
 from fiberld_core.reading.numbers import is_number, is_text
 from fiberld_core.reading.table import Table
 
 # More rows of text than this are a damaged column, and not titles.
 _MOST_BREAKS = 50_000
+_TWO_NUMBERS = r"^\d+ \d+$"
 
 
 @dataclass(frozen=True)
@@ -73,21 +74,27 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
     grid, first, cells = table.grid, int(table.rows[0]), table.column(main)
     is_data = as_mask(pc.equal(pc.utf8_trim(cells, "0123456789.,-+eEmµμu "), ""))
     is_data &= as_mask(pc.not_equal(pc.utf8_trim(cells, "eEmµμu"), ""))
-    # Under the title "12 A", the title "12 101" is no number with its digits grouped.
-    stem = "".join(grid.row(first)[:1]).partition(" ")[0] + " "
-    is_data &= is_data[0] or ~as_mask(pc.starts_with(cells, stem))
+    # 12 101 is a title, unless digits are grouped: then most are, or some begin with 1 000.
+    spaced = cells.filter(has_space := as_mask(pc.match_substring(cells, " ")))
+    if has_space.mean() < 1 / 2 and not matches(spaced, r"^1 \d{3}\b").any():
+        is_data[has_space] &= ~matches(spaced, _TWO_NUMBERS)
+    # A header such as "Tree; 101" is known again by its label, as its number passes for a length.
+    header = [] if table.header is None else grid.row(table.header)
+    label = header[0] if header[main:] and is_number(header[main]) and is_text(header[0]) else None
+    is_data &= not label or as_mask(pc.not_equal(table.column(0), label))
     breaks = np.flatnonzero(~is_data & (grid.widths[table.rows] > 0))
     if len(breaks) > _MOST_BREAKS or not is_data.any():
         return []
-    header = [] if table.header is None else grid.row(table.header)
     models = [*grid.some_rows(table.above[-3:]), header, [] if is_data[0] else grid.row(first)]
     models = [*filter(None, models)]
     # If a title stands under the header, so does each row that leaves the same cells empty.
     titled = not is_data[0] and len(grid.row(first)) <= main
+    least = 2 if len(numeric) >= FEW and not header else FEW  # rows, which a bare grid soon fills
     starts, first_data = list[_Start](), is_data.argmax()
     for at, row in zip(breaks.tolist(), grid.some_rows(table.rows[breaks]), strict=True):
         place, values = first + at, [row[index] for index in numeric if index < len(row)]
-        like_first = row[0].startswith(stem) and len(row) == 1
+        like_first = bool(re.match(_TWO_NUMBERS, row[0])) and len(row) == 1
+        like_first |= row[0] == label and len(row) == len(header)
         like_first |= titled and list(map(bool, row)) == list(map(bool, grid.row(first)))
         if not first_data < at < len(is_data) - 1 or not (like_first or any(map(_is_words, row))):
             continue
@@ -95,9 +102,9 @@ def _starts(table: Table, main: int, numeric: list[int], every_text: bool) -> li
         is_header = any(vocabulary.is_length(cell) and len(cell) > 2 for cell in values)
         is_header |= words > 1 and (after_gap or _look_alike(row, header))
         is_header &= not any(map(is_number, row)) and any(map(is_number, grid.row(place + 1)))
-        if row == header or is_header:
+        if row == header or is_header or (row[0] == label and _titles_above(table, place)):
             starts.append(_Start(_titles_above(table, place), place))
-        elif is_data[at + 1 : at + FEW + 2].sum() >= FEW and grid.row(place + 1) != header:
+        elif is_data[at + 1 : at + FEW + 2].sum() >= least and grid.row(place + 1) != header:
             is_text_row = sum(map(bool, row)) <= 2 and not any(map(is_number, values))
             is_title = (after_gap and models) or any(_look_alike(row, model) for model in models)
             if like_first or (is_text_row and (is_title or every_text)):
@@ -137,6 +144,15 @@ def _trimmed(table: Table, start: int, end: int) -> Indices:
     return np.arange(filled[0], filled[-1] + 1) if len(filled) else filled
 
 
+def fresh_starts(table: Table) -> Indices:
+    """The places among a table's rows that follow a gap, or where their numbering begins again."""
+    found = np.diff(np.sign(table.grid.widths[table.rows]), prepend=1) > 0
+    for index in table.counters[:1]:
+        ones, twos = (as_mask(pc.equal(table.column(index), number)) for number in "12")
+        found[:-1] |= ones[:-1] & twos[1:]
+    return np.flatnonzero(found[1:]) + 1
+
+
 def stacked_tables(table: Table, every_text: bool, is_header_given: bool) -> list[Table]:
     """The tables that a sheet falls into. With `every_text`, each row of text begins one."""
     numeric = [index for index, glance in enumerate(table.glances) if glance.is_numeric]
@@ -145,14 +161,17 @@ def stacked_tables(table: Table, every_text: bool, is_header_given: bool) -> lis
     main = max(reversed(numeric), key=filled.__getitem__, default=None)
     starts = [] if main is None else _starts(table, main, numeric, every_text)
     if main is None or not starts:
-        return [table]
+        pieces = np.split(table.rows, fresh_starts(table)) if every_text else []
+        blocks = [replace(table, rows=r, title=f"Block {n}") for n, r in enumerate(pieces, 1)]
+        return blocks if len(blocks) > 1 else [table]
     grid, ends = table.grid, [start.rows[0] for start in starts] + [table.rows[-1] + 1]
     first = replace(table, rows=_trimmed(table, table.rows[0], ends[0]))
     header = [] if table.header is None else grid.row(table.header)
     if starts[0].header is None and header:
         title = grid.row(starts[0].titles[0])
         is_header = is_header_given or any(map(vocabulary.is_length, header))
-        if not is_number("".join(grid.row(first.rows[0])[main : main + 1])):
+        cell = "".join(grid.row(first.rows[0])[main : main + 1])
+        if not is_number(cell) or (" " in cell and _look_alike([cell], title)):
             first = replace(first, above=first.rows[:1], rows=first.rows[1:])
         elif sum(map(bool, header)) == sum(map(bool, title)) and not is_header:
             # What passed for the header is the first title.

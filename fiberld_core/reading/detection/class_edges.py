@@ -29,10 +29,8 @@ _LABELS = [
 
 def edges_in(label: str) -> tuple[str, str] | None:
     """The two edges in a label such as 0.2-0.5; the upper is empty if the class is open."""
-    for pattern in _LABELS:
-        if match := pattern.fullmatch(label):
-            return match[1] or "0", match[2] or ""
-    return None
+    match = next(filter(None, (pattern.fullmatch(label) for pattern in _LABELS)), None)
+    return (match[1] or "0", match[2] or "") if match else None
 
 
 def _is_open(edge: str) -> bool:
@@ -61,11 +59,8 @@ def _from_midpoints(middles: Array) -> tuple[Array, Array]:
 
 
 def _position(heading: str, marks: Array, options: ReadOptions, ends_open: bool) -> str:
-    position = options.class_position or vocabulary.class_position(heading)
-    position = position or ("upper" if ends_open else None)
-    if position is None and np.isclose(marks[1], 3 * marks[0]):
-        position = "midpoint"
-    if position is None:
+    shown = "upper" if ends_open else "midpoint" if np.isclose(marks[1], 3 * marks[0]) else None
+    if not (position := options.class_position or vocabulary.class_position(heading) or shown):
         doubt = "This is a table of length classes. Say which point of its class each number is."
         raise Question(doubt, "class_position", CHOICES["class_position"])
     return position

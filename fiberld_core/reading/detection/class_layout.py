@@ -9,7 +9,7 @@ from fiberld_core.reading import vocabulary
 from fiberld_core.reading.detection.class_edges import edges_in
 from fiberld_core.reading.detection.wide import alike_sets
 from fiberld_core.reading.evidence import FEW, MOST
-from fiberld_core.reading.options import ReadOptions
+from fiberld_core.reading.options import ALL, POOLED, ReadOptions
 from fiberld_core.reading.table import Table
 from fiberld_core.reading.vocabulary import is_identifier, may_be_count
 
@@ -49,9 +49,8 @@ def _edge_columns(table: Table, options: ReadOptions) -> list[int]:
     if "lower" in positions and "upper" in positions:
         return [positions["lower"], positions["upper"]]
     if options.column is not None:
-        if table.headings.count(options.column) > 1:
-            return []
-        return [table.find(options.column, "column")]
+        is_repeated = table.headings.count(options.column) > 1
+        return [] if is_repeated else [table.find(options.column, "column")]
     if len(marks) > 1:
         first, second = (table.glances[index].by_row for index in marks[:2])
         if np.isclose(first[1:], second[:-1]).mean() > MOST:
@@ -90,16 +89,15 @@ def _looks_like_classes(table: Table, edges: list[int], counts: list[int], rest:
 
 def find_classes(table: Table, options: ReadOptions, many: bool) -> ClassLayout | None:
     """None if this is no table of classes."""
-    if options.layout not in (None, "classes"):
-        return None
-    if len(table.names) < 2 and not (options.layout or options.count_column):
+    wanted = options.layout or options.count_column
+    are_lengths = len(table.names) < 2 or options.column in {ALL, POOLED} - set(table.names)
+    if options.layout not in (None, "classes") or (are_lengths and not wanted):
         return None
     headings, edges = table.headings, _edge_columns(table, options)
     told = table.find_all(options.group, "group") + table.find_all(options.ignore, "ignore")
     numeric = [i for i, g in enumerate(table.glances) if g.is_numeric and not g.counts_rows]
     rest = [i for i in numeric if i not in edges + told and np.ptp(table.glances[i].numbers)]
     counts = [index for index in rest if may_be_count(headings[index])]
-    wanted = options.layout or options.count_column
     if not wanted and not (edges and _looks_like_classes(table, edges, counts, rest)):
         return None
     if not edges:

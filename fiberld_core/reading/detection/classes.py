@@ -70,16 +70,6 @@ def _counts(
     return values, np.where(counts.missing, Reason.MISSING, Reason.USED).astype(np.uint8)
 
 
-def _is_total(table: Table, layout: ClassLayout, rows: Indices) -> bool:
-    """Whether the last of these rows has no class, and holds the sum of the others."""
-    label = table.column(layout.edges[0])[int(rows[-1])].as_py() if len(rows) > 2 else "0"
-    if is_number(label) or edges_in(label):
-        return False
-    cells = table.column(layout.counts[0]).take(rows).to_pylist()
-    counts = np.array([rough_value(cell.rstrip("% ")) for cell in cells])
-    return bool(np.isclose(np.nansum(counts[:-1]), counts[-1], rtol=0.005))
-
-
 class ClassesDraft:
     """The plan for a table of classes, while its rows are being read."""
 
@@ -98,10 +88,15 @@ class ClassesDraft:
         self.doubts: tuple[Note, ...] = ()
 
     def _without_total(self, rows: Indices) -> Indices:
-        if _is_total(self.table, self.layout, rows):
-            self.row_reasons[rows[-1]] = Reason.SUMMARY
-            return rows[:-1]
-        return rows
+        """The rows without the last, if that has no class and holds the sum of the others."""
+        table, layout = self.table, self.layout
+        label = table.column(layout.edges[0])[int(rows[-1])].as_py() if len(rows) > 2 else "0"
+        if not (is_number(label) or edges_in(label)):
+            cells = table.column(layout.counts[0]).take(rows).to_pylist()
+            counts = np.array([rough_value(cell.rstrip("% ")) for cell in cells])
+            if np.isclose(np.nansum(counts[:-1]), counts[-1], rtol=0.005):
+                self.row_reasons[rows[-1]] = Reason.SUMMARY
+        return rows[self.row_reasons[rows] == Reason.USED]
 
     def _members(self) -> dict[str, Indices]:
         table = self.table

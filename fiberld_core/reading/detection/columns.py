@@ -248,13 +248,12 @@ def find_layout(table: Table, options: ReadOptions, many: bool) -> Layout:
     if kind in ("single", "long"):
         return columns.one_column()
     cores = columns.side_by_side()
-    if kind == "rows":
-        return Layout(kind, columns.cells_of_a_row(cores), "chosen")
     if kind == "columns":
         chosen = columns.with_broken(cores if len(cores) > 1 else columns.possible)
         return Layout(kind, chosen, "chosen", is_one_list=wanted == POOLED)
-    if columns.are_rows_cores(cores):
-        return Layout("rows", columns.cells_of_a_row(cores), "each row is a core")
+    if kind == "rows" or columns.are_rows_cores(cores):
+        why = "chosen" if kind == "rows" else "each row is a core"
+        return Layout("rows", columns.cells_of_a_row(cores), why)
     if not columns.are_cores(cores):
         return columns.one_column()
     if columns.is_one_list(cores, many):

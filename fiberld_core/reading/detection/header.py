@@ -62,13 +62,12 @@ class _Head:
         row = self.rows[at]
         if not any(map(is_text, row)) or any(map(vocabulary.is_error_value, row)):
             return True
-        if (
-            any(map(vocabulary.is_length, row)) and len(row) >= len(self._body[0])
-        ) or _is_units_row(row):
+        is_short = len(row) < len(self._body[0])
+        if _is_units_row(row) or (any(map(vocabulary.is_length, row)) and not is_short):
             return False
         if self._follows_header(at):
             return True
-        if len(row) < len(self._body[0]) or self.is_numbered_header(at):
+        if is_short or self.is_numbered_header(at):
             return False
         begins_as_data = 0 in self.numeric and is_number(row[0])
         return not self._words(row) or (begins_as_data and self._words(row) == 1 < len(row) - 2)

@@ -18,7 +18,7 @@ from fiberld_core.reading.detection.naming import Labels
 from fiberld_core.reading.detection.summaries import closing_summaries
 from fiberld_core.reading.detection.traits import core_traits
 from fiberld_core.reading.evidence import FEW
-from fiberld_core.reading.grid import as_mask
+from fiberld_core.reading.grid import as_mask, matches
 from fiberld_core.reading.names import quoted
 from fiberld_core.reading.notes import note
 from fiberld_core.reading.numbers import parse_numbers, rough_value
@@ -27,6 +27,7 @@ from fiberld_core.reading.plan import Part, Role, TablePlan, Unit
 from fiberld_core.reading.table import Table
 
 _NO_DATA = (Reason.EMPTY, Reason.SUMMARY, Reason.SKIPPED)
+_BELOW_LIMIT = r"^(<=?|≤) ?([\d.,]+|L?[OD][DLQ])"
 _MOST_TREES = 10_000  # a longer table holds cells, whatever its rows are called
 
 
@@ -68,8 +69,7 @@ class LengthsDraft:
         numbers = parse_numbers(cells, options.decimal, large, table.grid.delimiter)
         values, unread = numbers.values, np.flatnonzero(used & np.isnan(numbers.values))
         reasons[unread] = np.where(numbers.missing[unread], Reason.MISSING, Reason.NOT_A_NUMBER)
-        is_below = pc.match_substring_regex(cells.take(unread), r"^(<=?|≤) ?([\d.,]+|L?[OD][DLQ])")
-        reasons[unread[as_mask(is_below)]] = Reason.BELOW_LIMIT
+        reasons[unread[matches(cells.take(unread), _BELOW_LIMIT)]] = Reason.BELOW_LIMIT
         reasons[values == rough_value(options.missing or "")] = Reason.MISSING
         if bound := re.fullmatch(r"[^=]*>([\d.]+)", options.keep or ""):
             reasons[(values <= float(bound[1])) & (reasons == Reason.USED)] = Reason.OTHER_KIND
@@ -113,29 +113,29 @@ class LengthsDraft:
         self._apart[data[starts]] = True
         is_named = np.any([np.not_equal(c.names, "")[c.codes[starts]] for c in names], axis=0)
         long = starts[is_named & (np.diff(starts, append=len(data)) >= FEW)]
-        for stretch in np.split(data, long[1:]) if len(long) else []:
+        stretches = np.split(data, long[1:]) if len(long) else []
+        # A last row with a name of its own may be the mean of all, under the last core's mean.
+        stretches += [stretches[-1][:-1], data] if stretches and len(data) - 1 in starts else []
+        for stretch in stretches:
             self._mark_summaries([(at, stretch) for at in range(len(self.columns))])
 
     def _row_names(self, data: Indices) -> list[Labels]:
         """Where each row is a core, the columns that name it."""
-        table, first = self.table, row_name_column(self.table, self.columns + self.ignored)
-        names = [] if first is None else [Labels.of(table, first, data)]
+        table, first = self.table, row_name_column(self.table, [*self.roles, *self.ignored])
+        names = [] if first is None else [Labels.of(table, first, data, merged_below=2 / 3)]
         # Trees that are numbered within a family repeat their names.
         for index in range(self.columns[0] if names else 0):
             heading, count = table.headings[index], len(np.unique(naming.combined(names)))
             is_counter = table.glances[index].counts_rows and vocabulary.is_serial(heading)
-            if not (is_counter or vocabulary.is_part_of_core(heading) or index in self.ignored):
+            is_taken = index in (first, *self.ignored)
+            if not (is_counter or vocabulary.is_part_of_core(heading) or is_taken):
                 more = [*names, Labels.of(table, index, data, merged_below=1.0)]
                 names = more if len(np.unique(naming.combined(more))) > count else names
         return sorted(names, key=lambda labels: labels.column)
 
-    def _names(self, data: Indices) -> list[Labels]:
-        """The columns that name the cores. Rows of other kinds are left out on the way."""
+    def _names(self, chosen: list[int], labels: list[Labels], data: Indices) -> list[Labels]:
+        """The columns that name the cores: those `chosen` by the user, or some of the `labels`."""
         table, options = self.table, self.options
-        chosen = table.find_all(options.group, "group")
-        taken = self.columns + chosen + self.ignored
-        labels = [] if self.kind == "rows" else naming.label_columns(table, taken, data)
-        self._leave_out_other_kinds(labels, data)
         if options.layout == "single" or self.layout.is_one_list or not len(data):
             return []
         if chosen:
@@ -155,7 +155,11 @@ class LengthsDraft:
     def _members(self) -> dict[str, Indices]:
         """The rows of each name."""
         data = np.flatnonzero(~np.isin(self.row_reasons, _NO_DATA))
-        names, lines = self._names(data), self.table.lines[data]
+        chosen = self.table.find_all(self.options.group, "group")
+        labels = naming.label_columns(self.table, self.columns + chosen + self.ignored, data)
+        self._leave_out_other_kinds(labels, data)
+        data = data[self.row_reasons[data] != Reason.OTHER_KIND] if self.kind == "rows" else data
+        names, lines = self._names(chosen, labels, data), self.table.lines[data]
         if not names and self.kind == "rows":
             return {f"Line {line}": data[[at]] for at, line in enumerate(lines)}
         if not names:

@@ -19,6 +19,7 @@ from fiberld_core.reading.table import Table
 UNNAMED = "(no name)"
 MOST_KINDS = 12  # a column with more different values holds names or measures
 _FEWEST_ROWS = 3  # fewer with one name are a slip or a summary
+_DITTOS = dict.fromkeys(['"', "''", "”", "„", "〃", '-"-', "-//-", "ditto", "do."], "")
 _IMAGE_OR_TIME = re.compile(r"(?i)\.(jpe?g|tiff?|png|bmp|czi)\b|^(img|image)|\d:\d\d|^\d{4}-\d\d-")
 
 
@@ -33,11 +34,11 @@ class Labels:
 
     @classmethod
     def of(cls, table: Table, column: int, rows: Indices, merged_below: float = 1 / 3) -> "Labels":
-        """Blanks are merged cells if less than the share `merged_below` is filled."""
+        """Blanks and dittos are merged cells if less than the share `merged_below` is filled."""
         encoded = pc.dictionary_encode(table.grid.column(column, table.rows[rows]))
         written = list(map(plain_name, encoded.dictionary.to_pylist()))
-        codes = encoded.indices.to_numpy()
-        labels = cls(column, table.headings[column], written, codes).renamed({})
+        labels = cls(column, table.headings[column], written, encoded.indices.to_numpy())
+        labels = labels.renamed(_DITTOS)
         is_named = np.array(list(map(bool, labels.names)), dtype=bool)[labels.codes]
         # One sign on rows close together, such as x, is a mark and no merged cell.
         is_mark = len(labels.names) == 2 and (np.diff(np.flatnonzero(is_named)) < FEW).any()
@@ -118,11 +119,12 @@ def kinds_question(table: Table, labels: Labels, doubt: str) -> Question:
     return FileQuestion(message, "keep", choices, ("group", column))
 
 
-def group_question(table: Table, names: list[int], other: int, doubt: str) -> Question:
-    """Offers the columns that name the cores, without and with one more."""
-    choices = [",".join(table.names[i] for i in sorted(c)) for c in (names, [*names, other])]
-    message = f"“{table.names[other]}” {doubt} within a core. Say whether it marks different cores."
-    return Question(message, "group", choices)
+def group_question(table: Table, names: list[int], other: Labels, doubt: str) -> Question:
+    """Offers the columns that name the cores, without and with one more, or its commonest kind."""
+    column, usual = table.names[other.column], other.names[np.bincount(other.codes).argmax()]
+    choices = [",".join(table.names[i] for i in sorted(c)) for c in (names, [*names, other.column])]
+    message = f"“{column}” {doubt} within a core. Say whether it marks different cores."
+    return FileQuestion(message, "group", choices, ("keep", f"{column}={usual}"))
 
 
 def _is_part_of_core(labels: Labels, has_named_cores: bool) -> bool:
@@ -170,7 +172,7 @@ def name_columns(table: Table, labels: list[Labels], many: bool, may_ask: bool) 
         if not (many and vocabulary.is_place_in_tree(column.heading)):
             chosen.remove(column)
             if many and _core_count([*chosen, column]) > _core_count(chosen):
-                raise group_question(table, [c.column for c in chosen], column.column, "changes")
+                raise group_question(table, [c.column for c in chosen], column, "changes")
     # A column that tells no further cores apart is dropped, the least like a name first.
     for column in sorted(chosen, key=lambda c: (c.rank is not None, -(c.rank or 0), c.distinct)):
         rest = [other for other in chosen if other is not column]
@@ -209,7 +211,8 @@ def _wanted_kinds(table: Table, labels: Labels, values: Array) -> list[str] | No
     # Cores can have any name, so the numbers must agree that these are different things.
     if wanted and len(lengths) < 2 and (ratio > SIMILAR or (is_mixed and rest != names)):
         return wanted
-    is_unlike = is_mixed and ratio > 2 and labels.rank is None
+    # One name beside blanks may only leave out the summaries; the second opinion judges that.
+    is_unlike = is_mixed and ratio > 2 and labels.rank is None and len(names) > 1
     if is_unlike or (rest != names and len(rest) < 2) or (is_mixed and len(lengths) > 1):
         raise kinds_question(table, labels, "which may be different cells or measures")
     return None

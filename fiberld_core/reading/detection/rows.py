@@ -8,7 +8,7 @@ from fiberld_core.arrays import Indices, Mask
 from fiberld_core.reading import evidence, vocabulary
 from fiberld_core.reading.account import Reason
 from fiberld_core.reading.evidence import FEW
-from fiberld_core.reading.grid import TEXT, as_mask
+from fiberld_core.reading.grid import TEXT, as_mask, matches
 from fiberld_core.reading.options import ReadOptions
 from fiberld_core.reading.table import Table
 
@@ -56,26 +56,20 @@ def _named_summaries(table: Table, taken: list[int]) -> Mask:
 def _labelled_in_counter(table: Table, taken: list[int]) -> Mask:
     """The rows that have a word where the others have their number."""
     found = np.zeros(len(table.rows), dtype=bool)
-    counters = [i for i, glance in enumerate(table.glances[:3]) if glance.counts_rows]
-    for index in [index for index in counters if index not in taken][:1]:
+    for index in [index for index in table.counters if index not in taken][:1]:
         cells = table.column(index)
-        odd = np.flatnonzero(~as_mask(pc.utf8_is_decimal(cells)))
-        words = cells.take(odd)
+        words = cells.filter(odd := ~as_mask(pc.utf8_is_decimal(cells)))
         missing = as_mask(pc.is_in(pc.utf8_lower(words), pa.array(vocabulary.MISSING, TEXT)))
-        found[odd] = as_mask(pc.match_substring_regex(words, r"^[^\d#]*\pL(\D*|.*%.*)$")) & ~missing
+        found[odd] = matches(words, r"^[^\d#]*\pL(\D*|.*%.*)$") & ~missing
     return found
 
 
 def _confirmed(table: Table, taken: list[int], summary: Mask) -> Mask:
     """Where each row is a core, a label alone must not make a summary of one."""
     values = table.matrix(taken)
-    if (
-        len(values) != len(summary)
-        or summary.sum() > FEW
-        or not np.isfinite(values[~summary]).any()
-    ):
+    cells = values[~summary] if len(values) == len(summary) else values[:0]
+    if summary.sum() > FEW or not np.isfinite(cells).any():
         return summary & ~summary.all()
-    cells = values[~summary]
     for row in np.flatnonzero(summary):
         numbers = values[row][np.isfinite(values[row])]
         ratio = np.median(numbers) / np.nanmedian(cells) if len(numbers) else 0

@@ -1,6 +1,5 @@
 """The plan for a whole file: which of its sheets and tables are read."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -117,20 +116,17 @@ def _chosen_sheets(tables: dict[str, Table], plans: dict[str, Plan], many: bool)
 def _plan_workbook(source: Source, options: ReadOptions, many: bool) -> Plan:
     if len(source.visible) == 1:
         return _plan_sheet(source.grid(), options, many)
-    tables = {}
+    tables, plans = {}, {}
     for sheet in source.visible:
         try:
             tables[sheet] = find_table(source.grid(sheet), options.header_line)
+            plans[sheet] = _plan_sheet(tables[sheet].grid, options, many=True)
         except limits.TooLarge:
             raise
         except DataError:
-            continue  # a sheet of notes or charts
+            continue  # a sheet of notes or charts, or one that raises a question
     if not tables:
         raise DataError("No visible sheet of this workbook holds numbers. Check the file.")
-    plans = {}
-    for sheet, table in tables.items():
-        with suppress(DataError):
-            plans[sheet] = _plan_sheet(table.grid, options, many=True)
     cores = {sheet: plan.lengths() for sheet, plan in plans.items()}
     headings, possible = [table.headings for table in tables.values()], {}
     for sheet, table in tables.items():

@@ -102,10 +102,6 @@ def _mentioned(texts: Iterable[str]) -> set[str]:
     return set(filter(None, found))
 
 
-def _ask_scale(doubt: str) -> Question:
-    return Question(f"{doubt} Give the scale: how many µm one of them is.", "scale")
-
-
 def settle(stated: str | None, values: Array, table: Table, options: ReadOptions) -> Unit:
     """The unit: as chosen, else as `stated` or written nearby, else by the values' size."""
     if options.scale:
@@ -128,11 +124,11 @@ def settle(stated: str | None, values: Array, table: Table, options: ReadOptions
         stated, how = next(iter(near), None), "as the text beside the table says"
     if stated in UNITS_PER_MM:
         return Unit(stated, UNITS_PER_MM[stated], how)
-    if stated:
-        raise _ask_scale(f"The lengths are in {stated}.")
-    if usual > LONGEST and long < 1000 * SHORTEST:
-        doubt = "The lengths state no unit, and are too long for mm but too short for µm:"
-        raise _ask_scale(f"{doubt} they may be pixels or eyepiece divisions.")
+    steps = "pixels or eyepiece divisions"
+    if stated or (usual > LONGEST and long < 1000 * SHORTEST):
+        doubt = f"state no unit, and are too long for mm but too short for µm: they may be {steps}"
+        doubt = f"The lengths are in {stated}." if stated else f"The lengths {doubt}."
+        raise Question(f"{doubt} Give the scale: how many µm one of them is.", "scale")
     if usual > LONGEST:
-        return Unit("µm", UNITS_PER_MM["µm"], BY_SIZE, "pixels or eyepiece divisions")
+        return Unit("µm", UNITS_PER_MM["µm"], BY_SIZE, steps)
     return Unit("mm", 1.0, BY_SIZE, "cm" if long < _RARELY_MM else "")

@@ -44,9 +44,8 @@ def _refuse_large(text: str) -> None:
 
 
 def _filled(lines: pa.Array) -> list[str]:
-    return lines.filter(pc.not_equal(pc.utf8_trim_whitespace(lines), ""))[
-        :_LINES_JUDGED
-    ].to_pylist()
+    filled = lines.filter(pc.not_equal(pc.utf8_trim_whitespace(lines), ""))
+    return filled[:_LINES_JUDGED].to_pylist()
 
 
 def split_text(text: str, encoding: str) -> Grid:
@@ -134,7 +133,8 @@ def _find_delimiter(head: list[str]) -> str:
         # The longest of several columns may stand alone on most lines.
         if delimiter in header and delimiter in bare[first]:
             return delimiter
-    names = [name for name in header.split(",") if not vocabulary.is_unit(name) or not name.strip()]
+    # "Length, mm" is one heading.
+    names = [n for n in header.split(",") if not (vocabulary.is_unit(n) and vocabulary.unit_in(n))]
     if _most([bool(_TWO_WHOLE_PARTS.fullmatch(line)) for line in body], 0.8):
         firsts = [line.split(",")[0] for line in body]
         all_pairs = _most(["," in line for line in body], 0.9)

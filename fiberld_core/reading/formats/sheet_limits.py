@@ -62,12 +62,11 @@ def check_xlsb_sheet(records: bytes) -> None:
 
     def number() -> int:
         nonlocal place
-        value = shift = 0
-        while True:
+        value, shift, byte = 0, 0, 128
+        while byte & 128:
             byte, place = records[place], place + 1
             value, shift = value | (byte & 127) << shift, shift + 7
-            if not byte & 128:
-                return value
+        return value
 
     while place < len(records):
         kind, size = number(), number()
