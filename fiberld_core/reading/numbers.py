@@ -100,16 +100,11 @@ def parse_numbers(
 ) -> Numbers:
     """The cells as numbers. `large` says whether thousands are expected, if that is known."""
     missing = as_mask(pc.is_in(pc.utf8_lower(cells), pa.array(vocabulary.MISSING, TEXT)))
-    try:
-        _cast(cells, ~missing)
-        unit = None
-    except pa.ArrowInvalid:
-        tidied, units = _tidy(cells, ~missing)
-        if len(units) > 1:
-            return Numbers(_in_mm(cells, units, decimal, delimiter), missing, "mm")
-        cells, unit = tidied, next(iter(units), None)
-        large = large if unit is None else unit == "µm"
-    cells = _with_point(cells, decimal, large, delimiter)
+    tidied, units = _tidy(cells, ~missing)
+    if len(units) > 1:
+        return Numbers(_in_mm(cells, units, decimal, delimiter), missing, "mm")
+    unit = next(iter(units), None)
+    cells = _with_point(tidied, decimal, large if unit is None else unit == "µm", delimiter)
     try:
         values = _cast(cells, ~missing)
     except pa.ArrowInvalid:

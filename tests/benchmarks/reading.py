@@ -1,8 +1,9 @@
 """How often generated sheets are misread, and the time for a million rows.
 
-python -m tests.benchmarks.reading
+python -m tests.benchmarks.reading [FIRST_SEED]
 """
 
+import sys
 import time
 from collections import Counter
 
@@ -11,14 +12,14 @@ import numpy as np
 from tests.reading.files import reading
 from tests.reading.reworded import LAYOUTS, build, verdict
 
-# Away from the seeds of the tests.
-FIRST_SEED, SHEETS = 100_000, 2100
+# Away from the seeds of the tests, and from those on which faults were found and mended.
+FIRST_SEED, SHEETS = 300_000, 2100
 
 
-def judge_sheets():
+def judge_sheets(first_seed):
     for words in ("English", "random"):
         found = Counter()
-        for seed in range(FIRST_SEED, FIRST_SEED + SHEETS):
+        for seed in range(first_seed, first_seed + SHEETS):
             layout = LAYOUTS[seed % len(LAYOUTS)]
             sheet = build(layout, seed, seed if words == "random" else None)
             found[result := verdict(sheet, ";,\t"[seed // len(LAYOUTS) % 3])] += 1
@@ -51,4 +52,4 @@ def time_million():
 
 if __name__ == "__main__":
     time_million()
-    judge_sheets()
+    judge_sheets(int(sys.argv[1]) if sys.argv[1:] else FIRST_SEED)

@@ -349,3 +349,9 @@ def test_a_heading_like_a_unit_of_area_is_a_heading():
     pairs = [[round(1000 * a), round(1000 * b)] for a, b in zip(A, B, strict=True)]
     found = reading(as_text([["M1", "M2"], *pairs], ","), many=True)
     assert [core.name for core in found.cores] == ["M1", "M2"]
+
+
+def test_a_core_called_min_among_rows_in_turn():
+    named = {"a": A, "Min": B, "c": C}
+    rows = [["Tree", "Length"], *([name, x[at]] for at in range(30) for name, x in named.items())]
+    assert cores(rows) == named

@@ -39,9 +39,11 @@ def _named_summaries(table: Table, taken: list[int]) -> Mask:
         summary = as_mask(pc.is_in(words, pa.array(vocabulary.SUMMARIES, TEXT)))
         if not summary.any():
             continue
-        # Max is a core's name if it stands on neighbouring rows, or over empty cells as others do.
-        repeated = words[1:].filter(pc.and_(pc.equal(words[1:], words[:-1]), summary[1:]))
-        summary = summary & ~as_mask(pc.is_in(words, repeated))
+        # Max is a core's name if it recurs with no room for a core between.
+        for word in pc.unique(words.filter(summary)):
+            gaps = np.diff(np.flatnonzero(same := as_mask(pc.equal(words, word))))
+            summary = summary & ~same if 1 in gaps or (gaps < FEW).sum() > 2 else summary
+        # So it is if it stands over empty cells, as other names do.
         blank, beside = _is_blank(table, index), ~_is_blank(table, index + 1)
         if (~blank & ~summary).any():
             unnamed = np.append(blank & ~_is_blank(table, taken[0]), np.zeros(FEW, bool))
