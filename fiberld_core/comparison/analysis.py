@@ -199,7 +199,8 @@ def compare_table(table: pd.DataFrame, layout: Layout) -> Comparison:
     units = units_of(records, layout, terms, trees)
     model = _mixed_model(records, terms, units, is_series)
     fit = fit_reml(model, _rough_variances(model))
-    effects = Effects.of(fit)
+    # Namesakes in several groups may be different trees, and so are no part of the layout.
+    effects = Effects.of(fit, set(fit.names[:-1]) - {TREE_ACROSS_GROUPS})
     rings = terms.curve.rings if terms.curve else None
     return Comparison(
         _tests(terms, effects),

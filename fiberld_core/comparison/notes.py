@@ -87,15 +87,6 @@ def unreplicated(factor: str, levels: Sequence[str], noun: str, is_many: bool) -
     )
 
 
-def no_variance(plural: str) -> Note:
-    return Note(
-        "no_variance",
-        "info",
-        f"The {plural} of a group differ no more than is expected from how much trees differ. So "
-        "the test draws on the trees too, and its degrees of freedom (df) can be many.",
-    )
-
-
 def one_tree() -> Note:
     return Note(
         "one_tree",

@@ -62,7 +62,6 @@ class Replicates:
     plural: str
     counts: dict[str, int]
     inferred_from: str
-    term: str  # the name of their variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -205,7 +204,7 @@ def _replicates(factor: Factor, units: list[Unit]) -> Replicates:
     unit = min(within, key=lambda unit: unit.count)
     counts = pd.Series(unit.codes).groupby(factor.codes).nunique()
     by_level = dict(zip(factor.levels, map(int, counts), strict=True))
-    return Replicates(factor.name, unit.noun, unit.plural, by_level, unit.inferred_from, unit.name)
+    return Replicates(factor.name, unit.noun, unit.plural, by_level, unit.inferred_from)
 
 
 def units_of(records: Records, layout: Layout, terms: FixedTerms, trees: Indices) -> Units:

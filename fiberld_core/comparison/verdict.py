@@ -63,13 +63,6 @@ def _unreplicated(units: Units) -> Iterator[Note]:
             yield notes.unreplicated(replicates.factor, single, replicates.noun, is_many)
 
 
-def _plots_without_variance(units: Units, fit: RemlFit) -> Iterator[Note]:
-    """Says why a test has more degrees of freedom than its replicates would give it."""
-    at_zero = {name for name, is_free in zip(fit.names, fit.is_free, strict=True) if not is_free}
-    for plural in dict.fromkeys(r.plural for r in units.replicates if r.term in at_zero):
-        yield notes.no_variance(plural)
-
-
 def _strays(records: Records, fit: RemlFit) -> Iterator[Note]:
     """Rows far from what the other rows predict, on a scale that the strays cannot inflate."""
     rows, effects = fit.model.fixed.shape
@@ -123,5 +116,4 @@ def judge(
         *_slips(records, layout),
         *_strays(records, fit),
         *_account(records),
-        *_plots_without_variance(units, fit),
     ]

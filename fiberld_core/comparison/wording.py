@@ -301,7 +301,10 @@ def methods_paragraph(comparison: Comparison) -> str:
         told.append(f"The random effects were {listed(random, len(random))}.")
     if layout.se:
         told.append("Each core's squared standard error was added to its residual variance.")
-    told.append("Degrees of freedom are Satterthwaite's.")
+    told.append(
+        "Degrees of freedom are Satterthwaite's. For errors and tests, a variance at zero was "
+        "estimated again without that bound (MINQUE), unless its term had many levels."
+    )
     if layout.by:
         told.append(
             "Means are estimated marginal means, F tests are of type III, and differences are "

@@ -63,6 +63,8 @@ class Equations:
         effects = sparse.csc_array(sparse.hstack([*self.terms, sparse.csr_array(model.fixed)]))
         order = self._elimination_order(effects, prior, sum(sizes[:-1]))
         self.effects, self.prior = effects[:, order].tocsr(), prior[:, order][order].tocsc()
+        self.transposed_effects = sparse.csr_array(self.effects.T)
+        self.rows_of_trees = sparse.csr_array(self.of_tree.T)
         self.term_of = np.repeat(np.arange(len(sizes)), sizes)[order]
         # For each term, and last for the fixed effects: where its effects stand in the equations.
         self.places = np.split(np.argsort(order), np.cumsum(sizes)[:-1])
@@ -85,6 +87,18 @@ class Equations:
         of_nodes = _log_determinant(self.related) if self.related else 0.0
         return 0.5 * (of_nodes - (rows - fixed_count) * float(np.log(2 * np.pi * self.unit**2)))
 
+    def designs(self, most_levels: int) -> dict[int, sparse.csr_array]:
+        """The design matrix behind each variance that has at most so many independent effects."""
+        designs = dict(enumerate(self.terms))
+        if self.related:
+            del designs[0]
+        if not self.model.group_names:
+            designs[len(self.terms)] = self.of_tree
+        if self.has_repeats:
+            rows = np.arange(len(self.values))
+            designs[len(self.model.variance_names) - 1] = indicators(rows)
+        return {at: design for at, design in designs.items() if design.shape[1] <= most_levels}
+
     def covariance_slopes(self, columns: Array) -> list[Array]:
         """For each variance: the derivative of the values' covariance matrix, times `columns`."""
         by_tree = self.of_tree.T @ columns
@@ -99,53 +113,110 @@ class Equations:
         return [*slopes, columns] if self.has_repeats else slopes
 
 
+def _rows_scaled(matrix: sparse.csr_array, scales: Array) -> sparse.csr_array:
+    data = matrix.data * np.repeat(scales, np.diff(matrix.indptr))
+    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
+class _Weights:
+    """The inverse covariance of the residuals, and the costly `products` of the design with it."""
+
+    def __init__(self, equations: Equations, per_tree: Array, within_tree: float) -> None:
+        self.equations, self.per_tree, self.within_tree = equations, per_tree, within_tree
+        tree = equations.model.tree
+        own = within_tree if equations.has_repeats else per_tree[tree]
+        self.precisions = 1 / (equations.error_variances + own)
+        self.log_determinant = -float(np.log(self.precisions).sum())
+        effects = _rows_scaled(equations.effects, self.precisions)
+        products = equations.transposed_effects @ effects
+        if equations.has_repeats:
+            # The rows of a tree share its residual, which the Sherman-Morrison formula adds.
+            growth = 1 + per_tree * np.bincount(tree, self.precisions)
+            self._shared = per_tree / growth
+            self.log_determinant += float(np.log(growth).sum())
+            by_tree = equations.rows_of_trees @ effects
+            products = products - by_tree.T @ _rows_scaled(by_tree, self._shared)
+        self.products = sparse.csc_array(products)
+
+    def times(self, columns: Array) -> Array:
+        """The inverse of the residuals' covariance matrix, times one column or several."""
+        weighted = (self.precisions * columns.T).T
+        if not self.equations.has_repeats:
+            return weighted
+        of_trees = self._shared * (self.equations.rows_of_trees @ weighted).T
+        return weighted - (self.precisions * of_trees[..., self.equations.model.tree]).T
+
+    def times_sparse(self, columns: sparse.csr_array) -> sparse.csr_array:
+        """The same for a sparse matrix."""
+        equations, weighted = self.equations, _rows_scaled(columns, self.precisions)
+        if not equations.has_repeats:
+            return weighted
+        of_trees = _rows_scaled(equations.rows_of_trees @ weighted, self._shared)
+        return weighted - _rows_scaled(equations.of_tree @ of_trees, self.precisions)
+
+    def diagonal(self) -> Array:
+        """The diagonal of that inverse."""
+        shared = self._shared[self.equations.model.tree] if self.equations.has_repeats else 0.0
+        return self.precisions - shared * self.precisions**2
+
+    def is_for(self, per_tree: Array, within_tree: float) -> bool:
+        return within_tree == self.within_tree and np.array_equal(per_tree, self.per_tree)
+
+
 class Solved:
     """The equations, factorized for given variances.
 
     P stands for REML's projection: the inverse covariance of the values, less the fixed effects.
+    `near` is the same equations at other variances, whose work is reused where it can be.
     """
 
-    def __init__(self, equations: Equations, variances: Array) -> None:
+    def __init__(
+        self, equations: Equations, variances: Array, near: "Solved | None" = None
+    ) -> None:
         self.equations, self.variances = equations, variances
         count = len(equations.terms)
         # The related term's part that no other tree shares is treated as part of the residual.
         self.unshared = variances[0] * equations.unshared
-        self.weights, residual_log_determinant = self._inverse_residuals(variances[count:])
+        residuals = variances[count + equations.group_of_tree] + self.unshared, variances[-1]
+        self.weights: _Weights = (
+            near.weights
+            if near and near.weights.is_for(*residuals)
+            else _Weights(equations, *residuals)
+        )
         self._scales = np.sqrt([*variances[:count], 1.0])[equations.term_of]
-        effects = equations.effects.copy()
-        effects.data *= self._scales[effects.indices]
-        self.weighted_effects = self.weights @ effects
-        self._factors = _factorized(effects.T @ self.weighted_effects + equations.prior)
-        self.log_determinant = residual_log_determinant + _log_determinant(self._factors)
+        products = self.weights.products.copy()
+        products.data *= self._scales[products.indices]
+        products.data *= np.repeat(self._scales, np.diff(products.indptr))
+        self._factors = _factorized(products + equations.prior)
+        self.log_determinant = self.weights.log_determinant + _log_determinant(self._factors)
 
-    def _inverse_residuals(self, variances: Array) -> tuple[sparse.csr_array, float]:
-        """The inverse of the residuals' covariance matrix, and the log of its determinant."""
-        equations, of_tree = self.equations, self.equations.of_tree
-        per_tree = variances[equations.group_of_tree] + self.unshared
-        if not equations.has_repeats:
-            total = per_tree[equations.model.tree] + equations.error_variances
-            return sparse.diags_array(1 / total).tocsr(), float(np.log(total).sum())
-        # The rows of a tree share its residual, which the Sherman-Morrison formula adds.
-        per_row = equations.error_variances + variances[-1]
-        weights = sparse.diags_array(1 / per_row)
-        growth, weighted = 1 + per_tree * (of_tree.T @ (1 / per_row)), weights @ of_tree
-        inverse = weights - weighted @ sparse.diags_array(per_tree / growth) @ weighted.T
-        return inverse.tocsr(), float(np.log(per_row).sum() + np.log(growth).sum())
+    def _solution_for(self, columns: Array) -> Array:
+        sums = self.equations.transposed_effects @ self.weights.times(columns)
+        return self._factors.solve((self._scales * sums.T).T)
+
+    def fitted(self, solutions: Array) -> Array:
+        """The rows' values that scaled effects give, for one column of effects or several."""
+        return self.equations.effects @ (self._scales * solutions.T).T
+
+    def weighted_effects(self) -> sparse.csr_array:
+        """The weights times the design matrix of the scaled effects."""
+        effects = self.weights.times_sparse(self.equations.effects)
+        effects.data *= self._scales[effects.indices]
+        return effects
 
     def projected(self, columns: Array) -> Array:
         """P times `columns`."""
-        solution = self._factors.solve(self.weighted_effects.T @ columns)
-        return self.weights @ columns - self.weighted_effects @ solution
+        return self.weights.times(columns - self.fitted(self._solution_for(columns)))
 
     @cached_property
     def solution(self) -> Array:
         """All effects, scaled, in the order of the equations. `picker` takes a term's out."""
-        return self._factors.solve(self.weighted_effects.T @ self.equations.values)
+        return self._solution_for(self.equations.values)
 
     @cached_property
     def residuals(self) -> Array:
         """P times the values."""
-        return self.weights @ self.equations.values - self.weighted_effects @ self.solution
+        return self.weights.times(self.equations.values - self.fitted(self.solution))
 
     @property
     def loglik(self) -> float:

@@ -40,7 +40,7 @@ def _evaluate(equations: Equations, point: Array, axes: Array) -> Evaluation:
     here = Solved(equations, axes @ point)
     # Traces would need the equations' inverse; one more factorization each is far cheaper.
     moved = [
-        Solved(equations, here.variances + _DIFFERENCE_STEP * axis).log_determinant
+        Solved(equations, here.variances + _DIFFERENCE_STEP * axis, here).log_determinant
         for axis in axes.T
     ]
     traces = (np.array(moved) - here.log_determinant) / _DIFFERENCE_STEP
@@ -134,7 +134,9 @@ class RemlFit:
     def fixed_covariance_slopes(self) -> Array:
         """The derivative of the fixed effects' covariance matrix by each variance, stacked."""
         # The fixed effects are these weights times the values.
-        weights = self.solved.weighted_effects @ self.solved.fixed_columns_of_inverse()
+        weights = self.solved.weights.times(
+            self.solved.fitted(self.solved.fixed_columns_of_inverse())
+        )
         return np.array(
             [weights.T @ slope for slope in self.solved.equations.covariance_slopes(weights)]
         )

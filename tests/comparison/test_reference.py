@@ -128,3 +128,34 @@ def test_tukeys_distribution_is_scipys(count, df):
 def test_tukeys_reach_is_interpolated_well_among_many_degrees_of_freedom():
     df = np.linspace(3, 500, 200)
     assert tukey.tukey_p(tukey.tukey_reach(20, df), 20, df) == pytest.approx(0.05, abs=2e-4)
+
+
+def plots_alike(seed):
+    """A balanced experiment in which neither blocks nor plots differ."""
+    table = experiments.grid(block=4, treatment=experiments.THINNINGS, tree=5)
+    return table.assign(fiber_mean=np.random.default_rng(seed).normal(3, 0.15, len(table)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_variances_at_zero_leave_the_classical_test_of_the_plot_means(seed):
+    table = plots_alike(seed)
+    result = fl.compare(table, "treatment", tree="tree", block="block")
+    assert 0 in [variance.estimate for variance in result.variances.values()]
+    plots = table.pivot_table("fiber_mean", "block", "treatment").to_numpy()
+    left = plots - plots.mean(axis=0) - plots.mean(axis=1)[:, None] + plots.mean()
+    error = np.sum(left**2) / 6
+    f = 4 * plots.mean(axis=0).var(ddof=1) / error
+    assert tuple(result.tests.loc[0, ["f", "df2"]]) == pytest.approx((f, 6), 5e-3)
+    assert list(result.differences["se"]) == pytest.approx([np.sqrt(error / 2)] * 3, 5e-3)
+
+
+def test_the_test_of_the_curves_shapes_rests_on_the_plots_slopes():
+    rng, rings = np.random.default_rng(0), (3, 6, 10, 16, 25)
+    table = experiments.grid(block=4, treatment=experiments.THINNINGS, tree=4, ring=rings)
+    slopes = experiments.chance(rng, table, ["block", "treatment"], 0.1)
+    table["fiber_mean"] = 3 + slopes * np.log(table["ring"] / 10) + rng.normal(0, 0.05, len(table))
+    result = fl.compare(table, "treatment", tree="tree", block="block", ring="ring")
+    # Two slopes have 6 degrees of freedom each, and four bends have those of the cores.
+    mean_of_sum = 2 * 6 / 4 + 4 * 138 / 136
+    expected = 2 * mean_of_sum / (mean_of_sum - 6)
+    assert result.tests["df2"].iloc[-1] == pytest.approx(expected, 0.03)

@@ -66,8 +66,9 @@ def predict(fit: GeneticFit) -> Predictions:
     sums = sparse.eye_array(len(kinship.trees), format="csr")[
         kinship.rows(design.records.cores["tree"])
     ]
-    residuals, effects = sums.T @ solved.residuals, sums.T @ solved.weighted_effects
-    weights = sums.T @ (solved.weights @ np.ones(sums.shape[0]))
+    of_cores = solved.weighted_effects()
+    residuals, effects = sums.T @ solved.residuals, sums.T @ of_cores
+    weights = sums.T @ solved.weights.times(np.ones(sums.shape[0]))
 
     scale = kinship.parent_scale
     of_trees, of_parents = kinship.shares @ nodes, scale * nodes[kinship.parents]
@@ -90,7 +91,7 @@ def predict(fit: GeneticFit) -> Predictions:
         of_trees - sparse.diags_array(unshared) @ effects,
         of_parents,
         effects,
-        solved.weighted_effects,
+        of_cores,
     )
     tree_spread = np.sqrt(np.maximum(weights - fitted_by_tree, _LEAST_VARIANCE))
     core_spread = np.sqrt(np.maximum(solved.weights.diagonal() - fitted_by_core, _LEAST_VARIANCE))
