@@ -187,6 +187,7 @@ def _facts(terms: FixedTerms, units: Units, is_series: bool) -> ModelFacts:
         len(terms.curve.spline.knots) if terms.curve else 0,
         is_series,
         terms.own_curves,
+        terms.by_site,
     )
 
 

@@ -99,6 +99,7 @@ class FixedTerms:
     factors: tuple[Factor, ...]  # those that are compared
     curve: RingCurve | None
     adjusted_factors: list[Factor]  # the site, and further fixed categories
+    by_site: dict[str, str]  # the factors whose effect may differ between sites, and its term
     notes: list[Note]
 
     @property
@@ -219,6 +220,25 @@ def _add_adjustments(
     return factors, left_out
 
 
+def _add_site_interactions(
+    design: FixedDesign, records: Records, layout: Layout, factors: tuple[Factor, ...]
+) -> dict[str, str]:
+    """Lets each site have its own effect of a factor, if every site replicates all the groups."""
+    site, within_site = layout.site, layout.places[1:2]
+    if not (site and within_site and factors) or site in layout.by or site not in design.places:
+        return {}
+    sites, groups = records.factor(site), levels(*(factor.codes for factor in factors))
+    replicates = records.names[within_site[0]].groupby(levels(sites.codes, groups)).nunique()
+    if replicates.min() < 2 or len(replicates) < len(sites.levels) * (groups.max() + 1):
+        return {}
+    terms = {}
+    for factor in (factor for factor in factors if len(factor.levels) <= MAX_CURVES):
+        columns = _products(_sum_to_zero(factor, factor.codes), _sum_to_zero(sites, sites.codes))
+        if design.add(term := crossed(factor.name, site), columns):
+            terms[factor.name] = term
+    return terms
+
+
 def fixed_terms(records: Records, layout: Layout, is_series: bool) -> FixedTerms:
     """`is_series` says that trees were measured from pith to bark, so that curves can differ."""
     design = FixedDesign(len(records.values))
@@ -235,4 +255,5 @@ def fixed_terms(records: Records, layout: Layout, is_series: bool) -> FixedTerms
             if len(factor.levels) <= MAX_CURVES:
                 columns = _products(_sum_to_zero(factor, factor.codes), curve.columns(curve.rings))
                 design.add(crossed(factor.name, curve.name), columns)
-    return FixedTerms(design, factors, curve, adjusted, [*remarks, *left_out])
+    by_site = _add_site_interactions(design, records, layout, factors)
+    return FixedTerms(design, factors, curve, adjusted, by_site, [*remarks, *left_out])

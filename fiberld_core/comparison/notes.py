@@ -14,7 +14,7 @@ def without_value(labels: Sequence[str], is_many: bool) -> Note:
     return Note(
         "left_out",
         "caution" if is_many else "info",
-        f"Left out for lack of a usable result: {_rows(labels)} ({listed(labels)}).",
+        f"Left out for lack of a value or a standard error: {_rows(labels)} ({listed(labels)}).",
         "If they differ from the rest, the means are biased." if is_many else "",
     )
 
@@ -73,8 +73,8 @@ def confounded(plural: str) -> Note:
     return Note(
         "confounded",
         "caution",
-        f"The {plural} have no group in common. So a difference between two groups from different "
-        f"{plural} includes the difference between those {plural}.",
+        f"What is compared was not spread over the same {plural}. So some differences include the "
+        f"difference between those {plural}.",
     )
 
 
@@ -130,6 +130,25 @@ def hidden_plots(column: str, factor: str) -> Note:
         f"Trees with the same “{column}” resemble each other and have the same “{factor}”, but "
         "were counted as independent. So the intervals are too narrow.",
         f"Use “{column}” as the plot, or as a random effect.",
+    )
+
+
+def related_names(examples: Sequence[str], factor: str) -> Note:
+    return Note(
+        "related_names",
+        "caution",
+        f"Rows with names such as {' and '.join(examples)} resemble each other and have the same "
+        f"“{factor}”, but were counted as independent trees. So the intervals are too narrow.",
+        "If they are cores of one tree, or trees of one plot, add a column that names it.",
+    )
+
+
+def merged_groups(column: str, outer: str) -> Note:
+    return Note(
+        "merged_groups",
+        "caution",
+        f"The names in “{column}” recur in each “{outer}”, and all of one name count as one group.",
+        "If they are numbered afresh there, give each a name of its own.",
     )
 
 

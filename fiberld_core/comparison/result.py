@@ -33,6 +33,7 @@ class ModelFacts:
     is_series: bool  # whether single trees were followed from pith to bark
     # The factors whose levels each have a curve of their own shape, and the term that tests it.
     own_curves: Mapping[str, str]
+    by_site: Mapping[str, str]  # the same for an effect of its own on each site
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -78,7 +78,7 @@ def _noun(column: str) -> str:
     return column.lower() if column.lower() in _PLURALS else f"“{column}” group"
 
 
-def _grouped_by(records: Records, columns: list[str] | tuple[str, ...]) -> Indices:
+def grouped_by(records: Records, columns: list[str] | tuple[str, ...]) -> Indices:
     if not columns:
         return np.zeros(len(records.values), dtype=int)
     return levels(*(records.names[column] for column in columns))
@@ -88,7 +88,7 @@ def tree_of(records: Records, layout: Layout) -> Indices:
     """Each row's tree. A tree whose cores are in several of the groups counts once in each."""
     if not layout.tree:
         return np.arange(len(records.values))
-    return _grouped_by(records, [*layout.places, *layout.tree, *layout.by])
+    return grouped_by(records, [*layout.places, *layout.tree, *layout.by])
 
 
 def _named_places(records: Records, layout: Layout) -> list[tuple[str, Unit]]:
@@ -99,7 +99,7 @@ def _named_places(records: Records, layout: Layout) -> list[tuple[str, Unit]]:
         kinds.append((column, name, ("plot", "subplot")[depth] if depth < 2 else _noun(column)))
     named = [kind for kind in kinds if kind[0]]
     return [
-        (str(column), Unit(name, noun, _grouped_by(records, layout.places[:depth])))
+        (str(column), Unit(name, noun, grouped_by(records, layout.places[:depth])))
         for depth, (column, name, noun) in enumerate(named, 1)
     ]
 
@@ -110,24 +110,24 @@ def _inferred_plots(records: Records, layout: Layout, column: str, outer: Unit) 
     The trees of one treatment in one block stand together, and share more than the treatment.
     """
     applied = [factor for factor in layout.by if factor not in layout.places]
-    varying = [f for f in applied if not is_nested(outer.codes, _grouped_by(records, [f]))]
+    varying = [f for f in applied if not is_nested(outer.codes, grouped_by(records, [f]))]
     plots = []
     if treatments := [factor for factor in varying if factor != layout.ring]:
         source = crossed(column, *treatments)
         name, noun = (source, "subplot") if layout.plot else ("plot", "plot")
-        codes = levels(outer.codes, _grouped_by(records, treatments))
+        codes = levels(outer.codes, grouped_by(records, treatments))
         outer = Unit(name, noun, codes, inferred_from=source)
         plots.append(outer)
     if layout.ring in varying:
         # Each plot has every ring, and its trees share how they grew in each.
-        codes = levels(outer.codes, _grouped_by(records, [layout.ring]))
+        codes = levels(outer.codes, grouped_by(records, [layout.ring]))
         plots.append(Unit(crossed(outer.name, "ring"), outer.noun, codes))
     return plots
 
 
 def _candidates(records: Records, layout: Layout, terms: FixedTerms) -> list[Unit]:
     """Every unit that the layout names or implies, but for the tree."""
-    groups = _grouped_by(records, layout.by)
+    groups = grouped_by(records, layout.by)
     places = [
         (column, unit)
         for column, unit in _named_places(records, layout)
@@ -143,7 +143,7 @@ def _candidates(records: Records, layout: Layout, terms: FixedTerms) -> list[Uni
     for column in layout.random:
         # Columns that name a tree together are nested too: family 1 of each provenance is its own.
         naming = layout.tree[: layout.tree.index(column) + 1] if column in layout.tree else [column]
-        units.append(Unit(column, _noun(column), _grouped_by(records, naming), is_place=False))
+        units.append(Unit(column, _noun(column), grouped_by(records, naming), is_place=False))
     return units + _trees_across_groups(records, layout, groups)
 
 
@@ -155,12 +155,12 @@ def _trees_across_groups(records: Records, layout: Layout, groups: Indices) -> l
     """
     if not layout.tree or layout.tree[-1] in layout.by:
         return []
-    same_name = _grouped_by(records, [*layout.places, *layout.tree])
-    is_numbered_afresh = not are_alike(same_name, _grouped_by(records, layout.tree))
+    same_name = grouped_by(records, [*layout.places, *layout.tree])
+    is_numbered_afresh = not are_alike(same_name, grouped_by(records, layout.tree))
     if is_numbered_afresh and not layout.plot:
         # Then each treatment of a block is a plot with trees of its own, and only rings recur.
         treatments = [factor for factor in layout.by if factor != layout.ring]
-        same_name = levels(same_name, _grouped_by(records, treatments))
+        same_name = levels(same_name, grouped_by(records, treatments))
     if is_nested(same_name, groups):
         return []
     return [Unit(TREE_ACROSS_GROUPS, TREE, same_name, is_place=False)]
@@ -201,6 +201,13 @@ def _check_absorbed(unit: Unit, terms: FixedTerms) -> list[Note]:
 def _replicates(factor: Factor, units: list[Unit]) -> Replicates:
     """The largest unit that lies within one level of the factor."""
     within = [unit for unit in units if is_nested(unit.codes, factor.codes)]
+    # The families of a provenance are spread over its plots, and it is they that were sampled.
+    sampled = [unit for unit in within if not unit.is_place]
+    within = [
+        unit
+        for unit in within
+        if not unit.inferred_from or all(is_nested(other.codes, unit.codes) for other in sampled)
+    ]
     unit = min(within, key=lambda unit: unit.count)
     counts = pd.Series(unit.codes).groupby(factor.codes).nunique()
     by_level = dict(zip(factor.levels, map(int, counts), strict=True))

@@ -1,17 +1,21 @@
 """The checks of a comparison: what was left out, and what speaks against the model."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
+from fiberld_core.arrays import Indices
 from fiberld_core.comparison import notes
 from fiberld_core.comparison.fixed_terms import FixedTerms
 from fiberld_core.comparison.layout import Layout
 from fiberld_core.comparison.records import Records
-from fiberld_core.comparison.units import Units
-from fiberld_core.mixed_model.cells import names_in
+from fiberld_core.comparison.units import Units, grouped_by
+from fiberld_core.mixed_model import doubts
+from fiberld_core.mixed_model.cells import stem_and_ending
 from fiberld_core.mixed_model.factors import are_alike, is_nested, levels
 from fiberld_core.mixed_model.reml import RemlFit, fit_reml
 from fiberld_core.notes import Note
@@ -31,6 +35,7 @@ _MAD_TO_SD, _MAD_EFFICIENCY = 1.4826, 0.37
 _GAIN_OF_A_REAL_TERM = 5.41
 _ROUGH_TOLERANCE = 1e-2  # in log-likelihood: enough to compare with that
 _MOST_REFITS = 3
+_MOST_GROUPS_A_TREE = 0.75  # with more, most trees are a group by themselves
 
 
 def _account(records: Records) -> Iterator[Note]:
@@ -77,30 +82,54 @@ def _strays(records: Records, fit: RemlFit) -> Iterator[Note]:
         yield notes.strays(list(records.labels[is_stray]))
 
 
-def _hidden_plots(
+def _unused(records: Records, layout: Layout) -> pd.DataFrame:
+    table = records.table
+    return table.loc[:, ~table.columns.isin(layout.columns) & ~table.columns.duplicated()]
+
+
+def _unheeded_groups(
+    records: Records, layout: Layout, units: Units
+) -> Iterator[tuple[Indices, Callable[[str], Note]]]:
+    """The groupings of the trees that the model lacks, each with its note for a factor."""
+    for column, cells in _unused(records, layout).select_dtypes(exclude="float").items():
+        yield (
+            levels(cells.astype(str).str.strip().fillna("")),
+            partial(notes.hidden_plots, str(column)),
+        )
+    if units.tree.count == len(records.labels):
+        stems = levels(pd.Series([stem_and_ending(label)[0] for label in records.labels]))
+        examples = list(records.labels[stems == np.bincount(stems).argmax()][:2])
+        yield stems, partial(notes.related_names, examples)
+
+
+def _hidden_replicates(
     records: Records, layout: Layout, terms: FixedTerms, units: Units, fit: RemlFit
 ) -> Iterator[Note]:
-    """Unused columns that group trees within the levels of a factor, as plots would."""
-    table, suspects = records.table, []
-    unused = table.loc[:, ~table.columns.isin(layout.columns) & ~table.columns.duplicated()]
-    for column, cells in unused.select_dtypes(exclude="float").items():
-        groups = levels(names_in(cells))
-        if groups.max() + 1 > units.tree.count / 2 or terms.design.absorbs(groups):
+    """Unused columns, or names, that group rows within the levels of a factor, as plots would."""
+    suspects = []
+    for groups, note_for in _unheeded_groups(records, layout, units):
+        count = groups.max() + 1
+        if count > _MOST_GROUPS_A_TREE * units.tree.count or terms.design.absorbs(groups):
             continue
         is_known = any(are_alike(groups, unit.codes) for unit in units.random)
         for factor, replicates in zip(terms.factors, units.replicates, strict=True):
-            is_larger = groups.max() + 1 < sum(replicates.counts.values())
+            is_larger = count < sum(replicates.counts.values())
             if is_larger and not is_known and is_nested(groups, factor.codes):
-                suspects.append((str(column), factor.name, groups))
+                suspects.append((groups, note_for(factor.name)))
     start = dict(zip(fit.names, fit.variances, strict=True))
-    for column, factor_name, groups in suspects[:_MOST_REFITS]:
+    for groups, note in suspects[:_MOST_REFITS]:
         larger = replace(fit.model, random={**fit.model.random, "unused column": groups})
-        if (
-            2 * (fit_reml(larger, start, _ROUGH_TOLERANCE).loglik - fit.loglik)
-            > _GAIN_OF_A_REAL_TERM
-        ):
-            yield notes.hidden_plots(column, factor_name)
+        gain = 2 * (fit_reml(larger, start, _ROUGH_TOLERANCE).loglik - fit.loglik)
+        if gain > _GAIN_OF_A_REAL_TERM:
+            yield note
             return
+
+
+def _merged_trees(records: Records, layout: Layout, fit: RemlFit) -> Iterator[Note]:
+    if layout.tree:
+        outer = grouped_by(records, [*layout.places, *layout.tree[:-1], *layout.by])
+        others = _unused(records, layout).join(records.names[list(layout.random)])
+        yield from doubts.merged_trees(fit.model, records.names[layout.tree[-1]], outer, others)
 
 
 def judge(
@@ -109,7 +138,10 @@ def judge(
     """All notes on a comparison."""
     return [
         *([] if fit.converged else [notes.not_converged()]),
-        *_hidden_plots(records, layout, terms, units, fit),
+        *doubts.wrong_unit(fit.model, layout.trait),
+        *doubts.impossible_errors(fit.model, layout.se),
+        *_merged_trees(records, layout, fit),
+        *_hidden_replicates(records, layout, terms, units, fit),
         *units.notes,
         *terms.notes,
         *_unreplicated(units),

@@ -13,6 +13,7 @@ from fiberld_core.results.estimates import RAW_FIGURES, STATISTICS
 
 SIGNIFICANCE = 0.05
 _SMALLEST_P = 0.001  # smaller ones are not spelled out
+_MOST_EXTRA_DECIMALS = 3
 _MOST_EFFECTS_TOLD = 2  # of one factor, in the opening sentence
 _FEW_PAIRS = 3  # those of a control and two treatments, which that sentence covers
 # Levels that read as an adjective to their factor, as in "heavy thinning".
@@ -61,8 +62,9 @@ class Trait:
 
     def number(self, value: float) -> str:
         # An interval's end that rounds to 0 would hide which side of it it lies on.
-        extra = 1 if value and round(value, self.decimals) == 0 else 0
-        return f"{value:.{self.decimals + extra}f}".replace("-", "−")
+        is_tiny = value and round(value, self.decimals) == 0
+        decimals = -math.floor(math.log10(abs(value))) if is_tiny else self.decimals
+        return f"{value:.{min(decimals, self.decimals + _MOST_EXTRA_DECIMALS)}f}".replace("-", "−")
 
     def amount(self, value: float) -> str:
         return f"{self.number(value)} {self.unit}".strip()
@@ -92,8 +94,8 @@ def _capitalized(text: str) -> str:
 
 
 def _uncapitalized(text: str) -> str:
-    """Only ordinary words lose their capital: NPK and pH stay."""
-    return text[:1].lower() + text[1:] if text[1:].islower() else text
+    """Only ordinary words lose their capital: NPK, pH and N dose stay."""
+    return text[:1].lower() + text[1:] if text[1:].islower() and text[1].isalpha() else text
 
 
 def _group(factor: str, level: str) -> str:
@@ -220,6 +222,12 @@ def qualifications(comparison: Comparison) -> list[str]:
             told.append(
                 f"The effect of “{factor}” changes from pith to bark ({_stated_p(p)}), so this "
                 "is an average over the rings that were sampled: see the curves."
+            )
+    for factor, term in model.by_site.items():
+        if (p := p_of(comparison, term)) < SIGNIFICANCE:
+            told.append(
+                f"The effect of “{factor}” differs between the sites ({_stated_p(p)}), so this is "
+                f"only their average: compare by “{comparison.layout.site}” too."
             )
     return told
 

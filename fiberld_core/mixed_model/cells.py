@@ -1,5 +1,6 @@
 """The cells of a table of results, as clean names and checked numbers."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,6 +11,8 @@ from fiberld_core.reading import vocabulary
 from fiberld_core.reading.names import plain_name, quoted
 
 _LARGEST_NUMBER = 1e15  # anything larger is a code for "missing", and its powers overflow
+# T012_R08, T012-3, T012b and T012R08: a stem that has a number, and a last part.
+_STEM_AND_ENDING = re.compile(r"(.*\d.*?)[\s_./-]+([^\s_./-]+)|(.*\d)([^\W\d_]+\d*)")
 
 
 def _name(cell: object) -> str:
@@ -25,6 +28,19 @@ def names_in(column: pd.Series) -> pd.Series:
     # Empty cells have the code -1, which picks the last entry.
     names = np.array([*map(_name, distinct), ""], dtype=object)
     return pd.Series(names[codes], column.index, dtype=object, name=column.name)
+
+
+def stem_and_ending(name: str) -> tuple[str, str]:
+    """A name in two parts, which may be those of a tree and of its core."""
+    parts = _STEM_AND_ENDING.fullmatch(name)
+    return (parts[1] or parts[3], parts[2] or parts[4]) if parts else (name, "")
+
+
+def is_numbered_afresh(inner: pd.Series, outer: pd.Series) -> bool:
+    """Whether most names of `inner` recur in several of `outer`. A few that do are slips."""
+    pairs = pd.DataFrame({"inner": names_in(inner), "outer": names_in(outer)}).drop_duplicates()
+    recurs = pairs[pairs.ne("").all(axis=1)]["inner"].duplicated(keep=False)
+    return bool(2 * recurs.sum() > len(recurs))
 
 
 def numbers_in(column: pd.Series, row_labels: pd.Series) -> pd.Series:

@@ -1,11 +1,32 @@
 """What a selection adds to the report of a study."""
 
+import pandas as pd
+
 from fiberld_core.documents.report import Chapter, Part
 from fiberld_core.selection import figures, tables, wording
 from fiberld_core.selection.choice import Selection
 
 _ROWS_ON_A_PAGE, _COLUMNS_ON_A_PAGE, _MOST_PARENTS = 20, 9, 30
-_ASSUMPTIONS = ("assumed", "heritability_may_be_zero", "site_residuals", "unknown_family")
+_ASSUMPTIONS = (
+    "assumed",
+    "heritability_may_be_zero",
+    "site_residuals",
+    "unknown_family",
+    "numbered_afresh",
+)
+
+
+def _whole_list(chosen: pd.DataFrame) -> list[Chapter]:
+    """The list in parts that are each as wide as a page, and begin with the rank and the tree."""
+    naming, others = list(chosen.columns[:2]), list(chosen.columns[2:])
+    room = _COLUMNS_ON_A_PAGE - len(naming)
+    return [
+        Chapter(
+            "The whole list, continued" if start else "The whole list",
+            table=chosen[[*naming, *others[start : start + room]]],
+        )
+        for start in range(0, len(others), room)
+    ]
 
 
 def _list_chapters(selection: Selection) -> tuple[list[Chapter], list[Chapter]]:
@@ -17,7 +38,7 @@ def _list_chapters(selection: Selection) -> tuple[list[Chapter], list[Chapter]]:
     appendix = []
     if shown.shape != chosen.shape:
         about.append("The whole list is in the appendix.")
-        appendix.append(Chapter("The whole list", table=chosen))
+        appendix += _whole_list(chosen)
     if selection.others:
         effects = tables.shown_effects(selection)
         appendix.append(

@@ -32,7 +32,10 @@ def _readable(trees: pd.DataFrame, selection: Selection) -> pd.DataFrame:
     """Rows of `BreedingValues.trees` or `unmeasured`, with the other traits beside them."""
     model, names = selection.values.model, trees["tree"]
     headings = _name_headings(model)
-    columns = [("Rank", trees["rank"]), (headings.pop("tree"), names)]
+    ranks = trees["rank"]
+    if model.clone and "measured" in trees:  # the trees of a clone take one place together
+        ranks = selection.values.trees["rank"].rank(method="dense").astype(int)[trees.index]
+    columns = [("Rank", ranks), (headings.pop("tree"), names)]
     columns += [(headings.pop(kin), trees[kin]) for kin in KIN if kin in headings]
     columns.append((wording.with_unit("Breeding value", model.trait), trees["breeding_value"]))
     if selection.truth:
@@ -129,7 +132,7 @@ def model_table(model: GeneticModel, covariates: tuple[str, ...] | None = None) 
     rows = [
         (model.trait, "Trait"),
         (model.se, "Standard error"),
-        (" and ".join(model.tree), "Tree"),
+        (" / ".join(model.tree), "Tree"),
     ]
     rows.append((model.family, "Family" if model.has_pedigree else f"Family ({kin})"))
     for role in ("mother", "father", "clone", "provenance", "site", "block"):

@@ -161,17 +161,20 @@ def answer(selection: Selection) -> str:
 
 def choice_text(selection: Selection) -> str:
     chosen, candidates = selection.chosen, selection.candidates
-    limit = f", at most {selection.per_family} from each" if selection.per_family else ""
-    text = (
-        f"{len(chosen):,} of {counted(selection, len(candidates))}, from "
-        f"{count_families(chosen):,} of {count_families(candidates):,} families{limit}."
-    )
+    model, families = selection.values.model, ""
+    if model.family or model.has_pedigree:
+        limit = f", at most {selection.per_family} from each" if selection.per_family else ""
+        families = (
+            f", from {count_families(chosen):,} of {count_families(candidates):,} families{limit}"
+        )
+    text = f"{len(chosen):,} of {counted(selection, len(candidates))}{families}."
     is_short = 0 < len(chosen) < selection.top
     return f"{text} No more of the {selection.top:,} asked for can be had." if is_short else text
 
 
 def diversity_text(selection: Selection) -> str:
-    text = f"Their status number is {selection.status_number:.1f}"
+    status = f"{selection.status_number:.1f}"
+    text = f"Their status number is {status} (they are as diverse as {status} unrelated trees)"
     parent, count = selection.commonest_parent
     if count < 2:
         return f"{text}."
@@ -187,7 +190,8 @@ def other_traits_text(selection: Selection) -> str:
         if loss > _NOTABLE_LOSS * abs(values.mean):
             losses.append(f"{trait_label(trait)} by {change_text(loss, values)}")
     if losses:
-        sentences.append(f"This list is predicted to lower {' and '.join(losses)}.")
+        told = " and ".join(filter(None, [", ".join(losses[:-1]), losses[-1]]))
+        sentences.append(f"This list is predicted to lower {told}.")
     if selection.hold:
         cost = selection.gain_without_hold - selection.gain
         price = amount(cost, selection.values.model.trait) if cost > 0 else "none"

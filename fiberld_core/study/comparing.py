@@ -13,7 +13,7 @@ from fiberld_core.errors import FiberLDError
 from fiberld_core.results.estimates import STATISTICS
 from fiberld_core.results.result import borrows_shape
 from fiberld_core.study.columns import Role
-from fiberld_core.study.comparison_layout import proposed_layout
+from fiberld_core.study.comparison_layout import merged_kin_notes, proposed_layout
 from fiberld_core.study.record import Study
 
 
@@ -40,12 +40,13 @@ def comparison_of(study: Study) -> Comparison:
 
     def compared() -> Comparison:
         comparison = compare_table(study.table(), layout)
+        remarks = merged_kin_notes(study.table(), study.columns, layout)
         is_shape = layout.trait in STATISTICS and layout.trait not in FIBER_LENGTHS
         if is_shape and any(borrows_shape(analysis.fit) for analysis in study.trial().ranked):
-            return replace(comparison, notes=(notes.borrowed_shape(), *comparison.notes))
-        return comparison
+            remarks.append(notes.borrowed_shape())
+        return replace(comparison, notes=(*remarks, *comparison.notes))
 
-    return study.memo(("comparison", layout), compared)
+    return study.memo(("comparison", layout, study.columns), compared)
 
 
 def other_trait_columns(study: Study) -> list[str]:

@@ -1,6 +1,7 @@
 """The layout of a comparison that the roles of a table's columns call for."""
 
 import re
+from itertools import combinations
 
 import pandas as pd
 
@@ -9,6 +10,7 @@ from fiberld_core.comparison.choices import ComparisonChoices
 from fiberld_core.comparison.fixed_terms import MAX_LEVELS
 from fiberld_core.comparison.layout import MAX_FACTORS, Layout
 from fiberld_core.errors import DataError
+from fiberld_core.mixed_model.cells import is_numbered_afresh
 from fiberld_core.notes import Note
 from fiberld_core.reading import vocabulary
 from fiberld_core.study.columns import Column, Kind, Role, propose_columns
@@ -21,6 +23,7 @@ _USUAL_FACTORS = (Role.PROVENANCE, Role.FAMILY, Role.MOTHER, Role.CLONE, Role.SI
 _KIN = (Role.PROVENANCE, Role.FAMILY, Role.MOTHER, Role.FATHER, Role.CLONE)
 # A column of numbers with more values than this was measured, and is not offered as groups.
 _MOST_NUMBERED_GROUPS = 12
+_MAIN_PLOT = re.compile(r"main|whole|haupt|gro[sß]|huvud|stor")
 _SUBPLOT = re.compile(r"sub|split|teil|unter|del")
 
 
@@ -101,6 +104,12 @@ def _random_columns(table: pd.DataFrame, columns: tuple[Column, ...], by: list[s
     ]
 
 
+def _plot_depth(heading: str) -> int:
+    """Main plots hold plots, and plots hold subplots."""
+    words = vocabulary.words(heading)
+    return -1 if _MAIN_PLOT.match(words) else 1 if _SUBPLOT.match(words) else 0
+
+
 def proposed_layout(
     table: pd.DataFrame, columns: tuple[Column, ...], choices: ComparisonChoices
 ) -> Layout:
@@ -126,9 +135,7 @@ def proposed_layout(
     def single(role: Role) -> str | None:
         return next((n for n in _named(columns, role) if table[n].notna().any()), None)
 
-    plots = sorted(
-        _named(columns, Role.PLOT), key=lambda n: bool(_SUBPLOT.match(vocabulary.words(n)))
-    )
+    plots = sorted(_named(columns, Role.PLOT), key=_plot_depth)
     plots = list(dict.fromkeys([*(name for name in choices.plot_order if name in plots), *plots]))
     site, block, ring = single(Role.SITE), single(Role.BLOCK), single(Role.RING)
     # Treatments that are not compared are adjusted for, and so are rings given as "inner", "outer".
@@ -164,6 +171,18 @@ def proposed_layout(
         tuple(random),
         tuple(name for name in fixed if name in coded and table[name].dtype.kind in "fiu"),
     )
+
+
+def merged_kin_notes(
+    table: pd.DataFrame, columns: tuple[Column, ...], layout: Layout
+) -> list[Note]:
+    """A caution if the compared families or clones are numbered afresh within wider kin."""
+    kin = _named(columns, Role.PROVENANCE, Role.FAMILY, Role.CLONE)
+    return [
+        notes.merged_groups(inner, outer)
+        for outer, inner in combinations(kin, 2)
+        if inner in layout.by and is_numbered_afresh(table[inner], table[outer])
+    ][:1]
 
 
 def unused_layout_notes(table: pd.DataFrame, layout: Layout) -> list[Note]:

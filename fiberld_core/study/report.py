@@ -96,7 +96,9 @@ def study_report(study: Study) -> bytes:
     if analyses.comparison:
         answers.append(_comparison_part(study, analyses.comparison))
     if analyses.selection:
-        answers.append(selection_part(analyses.selection))
+        # A progeny trial is there to select in, unless it has treatments or was told otherwise.
+        compares_first = study.named(Role.TREATMENT) or study.comparison_choices.by
+        answers.insert(len(answers) if compares_first else 0, selection_part(analyses.selection))
     parts = [*answers, data]
     simulated = ["These data are simulated."] if study.is_sample else []
     stated = [part.assumptions for part in parts]

@@ -22,6 +22,9 @@ _NEEDS = (
     "Compare needs the cores of several trees, and a tree sheet that gives each tree's treatment, "
     "family or site. A table of results with such columns serves too."
 )
+_SHEET_ALONE = (
+    "If yours was taken for a tree sheet, choose “Table of results” beside its name on Data."
+)
 
 
 def _offer_sample() -> None:
@@ -61,7 +64,7 @@ def _nothing_to_compare(study: Study) -> None:
 
 
 def page() -> None:
-    study = fitted_study(_NEEDS, _offer_sample)
+    study = fitted_study(f"{_NEEDS} {_SHEET_ALONE}", _offer_sample)
     if not can_compare(study) and study.comparison_choices.by is None:
         _nothing_to_compare(study)
         return

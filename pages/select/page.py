@@ -15,7 +15,8 @@ from pages.state.visitor import remembered
 _NEEDS = (
     "A tree's fiber length mixes its genes with its site and its luck. Select tells them apart, "
     "and lists the trees to breed from. It needs the cores of a trial with a sheet of their "
-    "families, parents or clones; or a table of results with a row for each core."
+    "families, parents or clones; or a table of results with a row for each core. If yours "
+    "was taken for a tree sheet, choose “Table of results” beside its name on Data."
 )
 
 

@@ -25,7 +25,7 @@ _LISTS = {
     "unmeasured": ("Not measured", tables.unmeasured_table),
 }
 _CAPTIONS = {"parents": wording.PARENTS, "unmeasured": wording.UNMEASURED}
-_WITH_THE_VERDICT = ("heritability_may_be_zero", "unknown_family")
+_WITH_THE_VERDICT = ("heritability_may_be_zero", "unknown_family", "numbered_afresh")
 _MOST_OFFERS = 5  # buttons that adopt a column; the rest are offered after the next fit
 _LARGEST_LIMIT = 200  # of those offered per family
 _LIST_HEIGHT, _ROWS_IN_SIGHT = 388, 10

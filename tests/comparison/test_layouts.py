@@ -215,6 +215,8 @@ def with_cell(table, column, value):
         (lambda t: pd.concat([t, t[:2]]), "copied_rows"),
         (lambda t: t.assign(status=np.where(t.index % 3, "ok", "failed")), "left_out"),
         (lambda t: t.assign(status="caution"), "cautioned_fits"),
+        (lambda t: t.assign(fiber_mean_se=1000 * t["fiber_mean_se"]), "errors_too_large"),
+        (lambda t: t.assign(fiber_mean=1000 * t["fiber_mean"]), "not_in_mm"),
     ],
 )
 def test_doubtful_data_get_a_caution(blocked, change, code):
@@ -226,6 +228,46 @@ def test_plots_and_trees_that_are_not_named_get_a_caution(blocked):
     stands = simulated(experiments.blocked, seed=0, cores=1, plot_sd=0.2)
     stands["stand"] = stands.pop("block").astype(str) + stands.pop("plot").astype(str)
     assert codes(fl.compare(stands.drop(columns="tree"), "treatment")) == {"hidden_plots"}
+
+
+def test_trees_numbered_afresh_in_an_unused_column_get_a_caution(blocked):
+    table = blocked.drop(columns="plot").assign(bore=blocked.index % 3)
+    assert codes(compared(table)) == set()
+    merged = compared(table.rename(columns={"block": "strip"}))
+    assert codes(merged) == {"merged_trees"}
+    assert "another “strip”" in merged.notes[0].message
+
+
+def test_names_that_give_away_the_cores_of_one_tree_get_a_caution():
+    table = simulated(experiments.blocked, plot_sd=0.0, cores=2)
+    trees = table.groupby(["block", "plot", "tree"])
+    names = "T" + trees.ngroup().astype(str) + "_" + trees.cumcount().map({0: "N", 1: "S"})
+    table = table.drop(columns=["block", "plot", "tree"]).assign(sample=names)
+    assert codes(compared(table)) == {"related_names"}
+    unrelated = np.random.default_rng(0).normal(3, 0.15, len(table))
+    assert codes(compared(table.assign(fiber_mean=unrelated))) == set()
+
+
+def test_an_effect_that_differs_between_sites_is_called_an_average():
+    table = simulated(experiments.several_sites)
+    assert wording.qualifications(compared(table)) == []
+    table["fiber_mean"] -= 0.6 * ((table["site"] == "North") & (table["treatment"] == "heavy"))
+    result = compared(table)
+    assert "differs between the sites" in wording.qualifications(result)[0]
+    assert result.differences["lower"][0] < 0.6 / 3 < result.differences["upper"][0]
+    # With one block a site, the sites' own effects are all the chance variation that there is.
+    assert list(compared(table[table["block"] == 1]).tests["term"]) == ["treatment", "site"]
+
+
+def test_families_stay_the_replicates_of_provenances_that_stand_in_blocks():
+    table = simulated(experiments.provenances)
+    assert compared(table.assign(block=table["tree"] % 3)).model.replicates[0].noun == "family"
+
+
+def test_an_abbreviation_keeps_its_capital_and_a_tiny_end_its_sign(blocked):
+    result = fl.compare(blocked.rename(columns={"treatment": "N dose"}), "N dose", **NESTED)
+    assert wording.answer(result).startswith("Heavy N dose shortens")
+    assert wording.Trait.of(result).number(-0.0003) == "−0.0003"
 
 
 def test_a_missing_combination_leaves_the_interaction_out():

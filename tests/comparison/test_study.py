@@ -22,6 +22,7 @@ from fiberld_core.study.record import Study
 from fiberld_core.study.selecting import selection_of
 from tests import experiments
 from tests.large_study import trial_of
+from tests.progeny import as_study
 from tests.saving.test_exports import Page
 
 ODD_NAMES = {"control": "-", "heavy": "=1+1 <b>å</b>", "light": "007"}
@@ -48,6 +49,23 @@ def test_a_treatment_that_is_not_compared_is_adjusted_for():
     layout = proposed(table[table.columns[::-1]], by=["fertiliser"])
     assert (layout.fixed, layout.categories) == (("spacing",), ("spacing",))
     assert layout.plot == ("plot", "subplot")
+
+
+def test_a_whole_plot_holds_the_plots_wherever_its_column_stands():
+    table = experiments.split_plots(np.random.default_rng(0))
+    table = table.rename(columns={"plot": "Whole plot", "subplot": "Plot"})
+    assert proposed(table[table.columns[::-1]]).plot == ("Whole plot", "Plot")
+
+
+def test_families_numbered_afresh_are_not_compared_in_silence():
+    table = experiments.provenances(np.random.default_rng(0))
+    own_names = table.assign(family=table["provenance"] + table["family"].astype(str))
+    choices = ComparisonChoices(by=("family",))
+    merged, apart = (
+        comparison_of(replace(as_study(rows), comparison_choices=choices))
+        for rows in (table, own_names)
+    )
+    assert (merged.notes[0].code, apart.status) == ("merged_groups", "ok")
 
 
 def test_trees_stay_apart_when_their_treatment_is_not_compared():

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import fiberld_core as fl
+from fiberld_core.selection import tables
+from fiberld_core.selection.choice import Selection
 from tests.progeny import LAYOUT, progeny_trial
 
 SOUND = progeny_trial(60, 5, 0.5)
@@ -38,6 +40,10 @@ DOUBTS = {
     ),
     "a slip": (with_cell(16, fiber_mean=4.9), "outliers", "caution", "T17"),
     "errors in µm": (SOUND.assign(fiber_mean_se=40), "errors_too_large", "caution", "unit"),
+    "lengths in µm": (
+        SOUND.assign(fiber_mean=1000 * SOUND["fiber_mean"]),
+        *("not_in_mm", "caution", "µm"),
+    ),
     "a failed core": (with_cell(16, fiber_mean=None), "cores_left_out", "ok", "T17"),
     "an infinite mean": (with_cell(16, fiber_mean="Infinity"), "cores_left_out", "ok", "T17"),
     "an infinite error": (with_cell(16, fiber_mean_se="-inf"), "cores_left_out", "ok", "T17"),
@@ -69,6 +75,48 @@ def test_each_doubt_is_named(case):
 def test_names_that_differ_in_their_numbers_are_not_alike():
     spaced = SOUND["family"].replace({"F1": "1 12", "F2": "11 2", "F3": "1.12", "F4": "112"})
     assert fl.breeding_values(SOUND.assign(family=spaced), **LAYOUT).status == "ok"
+
+
+def test_trees_numbered_afresh_in_an_unused_column_get_a_caution():
+    table = SOUND.rename(columns={"site": "stand", "block": "tree"}).drop(columns="length")
+    found = fl.breeding_values(table, tree=["family", "tree"], family="family", fixed=["stand"])
+    assert any(note.code == "merged_trees" and "“stand”" in note.message for note in found.notes)
+
+
+def test_true_cores_of_trees_that_are_numbered_afresh_get_none():
+    table = pd.concat([SOUND.assign(bore="a"), SOUND.assign(bore="b")]).drop(columns="sample")
+    table["fiber_mean"] += np.random.default_rng(0).normal(0, 0.1, len(table))
+    found = fl.breeding_values(table, tree=["family", "site", "block"], **LAYOUT)
+    assert found.status == "ok"
+
+
+def test_families_numbered_afresh_in_each_provenance_are_kept_apart():
+    table, roles = SOUND.assign(provenance=FAMILY % 3), LAYOUT | {"provenance": "provenance"}
+    expected = fl.breeding_values(table, **roles)
+    found = fl.breeding_values(table.assign(family=(FAMILY - 1) // 3), **roles)
+    assert found.trees["family"].nunique() == 60
+    assert found.heritability.estimate == pytest.approx(expected.heritability.estimate, abs=1e-3)
+    assert "numbered_afresh" in [note.code for note in found.notes]
+
+
+def test_clones_numbered_afresh_in_each_family_are_kept_apart():
+    found = fl.breeding_values(SOUND.assign(clone=SOUND["block"]), clone="clone", **LAYOUT)
+    assert len(found.candidates) == 60 * 5
+    assert list(tables.chosen_table(Selection(SOUND, found, 3))["Rank"]) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("pollen", ["polymix", "PMX1", "Open pollinated"])
+def test_a_mix_of_pollen_is_not_one_father(pollen):
+    found = fl.breeding_values(SOUND.assign(father=pollen), mother="family", father="father")
+    expected = fl.breeding_values(SOUND, family="family")
+    assert found.heritability.estimate == pytest.approx(expected.heritability.estimate, abs=1e-3)
+
+
+def test_the_column_that_changes_the_heritability_most_is_named_first(shared):
+    table = pd.read_csv(shared("genetics/globulus.csv"))
+    roles = {"tree": "self", "mother": "mum", "father": "dad", "block": "bl"}
+    found = fl.breeding_values(table, trait="phe_X", se=None, **roles)
+    assert found.notes[0].message.startswith("“gg” is not in the model")
 
 
 LOOP = SOUND.assign(mother=["T3", "T1", "T2", *SOUND["family"][3:]])

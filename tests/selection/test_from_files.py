@@ -18,8 +18,10 @@ from fiberld_core.saving.scripts import scripts_of
 from fiberld_core.saving.selection_input import study_in
 from fiberld_core.selection import tables
 from fiberld_core.selection.genetics.specification import GeneticModel
+from fiberld_core.selection.report import selection_part
 from fiberld_core.study.genetic_model import genetic_model, with_genetic_model
 from fiberld_core.study.record import Study
+from fiberld_core.study.report import study_report
 from fiberld_core.study.selecting import choosing, selection_of
 from fiberld_core.study.user_table import UserTable
 from tests import progeny
@@ -41,6 +43,19 @@ def test_a_table_reads_alike_however_it_was_saved(name):
     study = study_in(name, FILES[name])
     pd.testing.assert_frame_equal(study.table(), TABLE, check_dtype=False)
     assert genetic_model(study).stated() == LAYOUT | {"site_residuals": True}
+
+
+def test_the_report_of_a_progeny_trial_leads_with_its_list_in_tables_that_fit_a_page():
+    rng = np.random.default_rng(0)
+    table = progeny.with_provenances(progeny_trial(30, 4, 0.6), rng).drop(columns="genes")
+    study = as_study(table.assign(Height=table.pop("length") * 5, DBH=table["fiber_mean"] * 9))
+    html = study_report(study).decode()
+    assert html.index("The trees to breed from") < html.index("Means by provenance")
+    parts = [c.table for c in selection_part(selection_of(study)).appendix if "whole" in c.title]
+    assert max(part.shape[1] for part in parts) == 9
+    assert {name for part in parts for name in part} == set(
+        tables.chosen_table(selection_of(study))
+    )
 
 
 def test_trees_numbered_within_families_are_told_apart():

@@ -84,7 +84,7 @@ def estimate_values(
         trees=_ranked(predicted.trees, design, _measured_facts(design)),
         unmeasured=_ranked(predicted.trees, design, _unmeasured_facts(design)),
         parents=_ranked(predicted.parents, design, predicted.parents[[]]),
-        notes=tuple(judge(fit, heritability, predicted.deviations, omissions)),
+        notes=tuple(judge(table, fit, heritability, predicted.deviations, omissions)),
         omissions=tuple(omissions),
         kinship=design.kinship,
         measuring=float(np.mean(design.mixed.errors**2)),

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from fiberld_core.mixed_model.cells import names_in
+from fiberld_core.mixed_model.cells import names_in, stem_and_ending
 from fiberld_core.mixed_model.factors import are_alike, is_nested, levels
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.names import look_alikes
@@ -16,8 +16,6 @@ from fiberld_core.selection.genetics.records import TREE_FACTS
 from fiberld_core.selection.genetics.specification import HALF_SIBS
 
 _MOST = 0.5  # a pattern that more than this share of the names follow is no accident
-# T012_R08, T012-3, T012b and T012R08: a stem that has a number, and a last part.
-_STEM_AND_ENDING = re.compile(r"(.*\d.*?)[\s_./-]+([^\s_./-]+)|(.*\d)([^\W\d_]+\d*)")
 _SEGMENT_ENDING = re.compile(
     r"(ring|seg|segment|sec|section|core|year|yr)\d+|inner|outer|pith|bark|juvenile|mature|ew|lw"
     r"|r\d\d+",  # R1 may be a replicate
@@ -30,11 +28,6 @@ _CORRELATION_WITHIN_A_TREE = 0.5
 _CROSS_NAME = re.compile(r"\S\s*[×*]\s*\S|\S[\s_]+[xX][\s_]+\S|\d[xX][A-Za-z]{0,3}-?\d|[A-Z]x[A-Z]")
 _CROSS_HEADING = re.compile(r"\b(cross|full ?sibs?|kreuzung|korsning|croisement|cruce)\b")
 _LEADING_ZEROS = re.compile(r"(?<![\d.,])0+(?=\d)")
-
-
-def _stem_and_ending(name: str) -> tuple[str, str]:
-    parts = _STEM_AND_ENDING.fullmatch(name)
-    return (parts[1] or parts[3], parts[2] or parts[4]) if parts else (name, "")
 
 
 def _correlation_within(design: Design, factor: np.ndarray) -> float:
@@ -52,7 +45,7 @@ def segments_of_one_tree(design: Design) -> list[str]:
     cores, mixed = design.records.cores, design.mixed
     if len(design.model.tree) > 1:
         return []
-    stems, endings = zip(*map(_stem_and_ending, design.trees.index), strict=True)
+    stems, endings = zip(*map(stem_and_ending, design.trees.index), strict=True)
     stem_of_tree = levels(pd.Series(stems))
     stem, shared = stem_of_tree[mixed.tree], np.bincount(stem_of_tree)[stem_of_tree] > 1
     facts = levels(*(cores[fact] for fact in TREE_FACTS if fact in cores))

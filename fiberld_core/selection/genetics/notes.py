@@ -58,7 +58,11 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "The heritability's interval reaches 0, so the gain may be far less than predicted.",
         "",
     ),
-    "variance_at_zero": ("info", "The variance of {term} is estimated at zero.", ""),
+    "variance_at_zero": (
+        "info",
+        "No differences are found by {term}: its variance is put at zero.",
+        "",
+    ),
     "heritability_above_one": (
         "caution",
         "Families differ more than their relationship can explain, as if the heritability were "
@@ -106,10 +110,11 @@ _WORDING: dict[str, tuple[str, str, str]] = {
         "overstates the heritability, and can put one tree on the list several times.",
         "If they are segments, add a column that names the tree, and use it as the tree.",
     ),
-    "errors_too_large": (
-        "caution",
-        "The standard errors in “{column}” exceed the differences between the trees.",
-        "Check that the column holds standard errors, in the trait's unit.",
+    "numbered_afresh": (
+        "info",
+        "The names in “{column}” recur in each “{outer}”, and are taken to be numbered afresh "
+        "there: namesakes are not related.",
+        "",
     ),
     "outliers": (
         "caution",

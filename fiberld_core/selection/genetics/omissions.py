@@ -194,16 +194,19 @@ def _evidence(
 def find_omissions(
     table: pd.DataFrame, fit: GeneticFit, unused: Mapping[str, Guess]
 ) -> list[Omission]:
-    """What the model of `fit` should take in, with the best-founded first."""
+    """What the model of `fit` should take in, what changes much first, then the best-founded."""
     design, model, heritability = fit.design, fit.design.model, heritability_of(fit)
     tests, count = _evidence(table, fit, unused)
-    level, found = min(SIGNIFICANCE, _FALSE_ALARMS / max(count, 1)), []
+    level, found, lesser = min(SIGNIFICANCE, _FALSE_ALARMS / max(count, 1)), [], []
     for test in (test for test in tests if test.chance < _LENIENCE * level):
         with_it = _heritability_with(table, fit, test.uses[0], test.column)
         change = 0.0 if with_it is None else abs(with_it - heritability)
         is_notable = change >= _NOTABLE_CHANGE or test.share >= _NOTABLE_SHARE
-        if change >= _LARGE_CHANGE or (test.chance < level and is_notable):
+        if change >= _LARGE_CHANGE:
             found.append(Omission(test.column, test.uses, with_it))
+        elif test.chance < level and is_notable:
+            lesser.append(Omission(test.column, test.uses, with_it))
+    found += lesser
     if model.site and not model.site_residuals and (by_site := with_site_residuals(fit)):
         found.append(Omission(model.site, ("site_residuals",), heritability_of(by_site)))
     fathers = [table[name].iloc[design.records.rows] for name in unused if unused[name] == "father"]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fiberld_core.arrays import Indices
 from fiberld_core.errors import DataError
-from fiberld_core.mixed_model.cells import check_columns, names_in, numbers_in
+from fiberld_core.mixed_model.cells import check_columns, is_numbered_afresh, names_in, numbers_in
 from fiberld_core.reading import vocabulary
 from fiberld_core.reading.names import listed, natural_order
 from fiberld_core.selection.genetics.specification import KIN, GeneticModel
@@ -18,6 +18,10 @@ FEWEST_TREES = 6  # with fewer, the variances outnumber the differences between 
 # The facts that all the cores of one tree must agree on.
 TREE_FACTS = (*KIN, "site", "block", "provenance")
 _UNKNOWN_PARENT = (*vocabulary.MISSING, "0", "unknown", "op")
+# A mix of pollen is many fathers, none of them known.
+_POLLEN_MIX = (
+    r"((poly|pollen|p)[ _-]?(mix|cross)|pmx|poly|mix|wind|open([ _-]pollinated)?)[ _-]?\d*"
+)
 _UNKNOWN_CODE = re.compile(r"-9+|\?+|\*|unknown", re.IGNORECASE)
 
 
@@ -33,6 +37,7 @@ class Records:
     unmeasured: list[str]  # other rows without a value
     cautioned: list[str]  # cores that are used although their fit has a caution
     unknown_family: dict[str, str]  # trees whose family is a code for "unknown", with the code
+    numbered_within: dict[str, str]  # columns of kin that are numbered afresh, and within which
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -98,6 +103,8 @@ def _tree_facts(
             names = names_in(table[column])
             if fact in ("mother", "father"):
                 is_unknown = names.str.lower().isin(_UNKNOWN_PARENT) | _is_unknown_code(names)
+                if fact == "father":
+                    is_unknown |= names.str.fullmatch(_POLLEN_MIX, case=False)
                 names = names.mask(is_unknown, "")
             elif fact == "family" and not model.has_pedigree:
                 hint = " For a tree whose family is not known, write “unknown”."
@@ -110,6 +117,22 @@ def _tree_facts(
 
 def _is_unknown_code(names: pd.Series) -> pd.Series:
     return names.isin([name for name in names.unique() if _UNKNOWN_CODE.fullmatch(name)])
+
+
+def _with_own_names(rows: pd.DataFrame, model: GeneticModel) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Family 7 of provenance A becomes "A / 7" if each provenance has one, and so do clones."""
+    # Crosses between provenances give one mother offspring in several.
+    has_fathers = "father" in rows and (rows["father"] != "").any()
+    kin = ["family", "clone"] if has_fathers else ["family", "mother", "clone"]
+    nestings = [("provenance", fact) for fact in kin] + [("family", "clone")]
+    numbered_within = {}
+    for outer, inner in nestings:
+        if {outer, inner} <= set(rows) and is_numbered_afresh(rows[inner], rows[outer]):
+            is_named = (rows[inner] != "") & (rows[outer] != "")
+            whole = rows[outer] + " / " + rows[inner]
+            rows = rows.assign(**{inner: whole.where(is_named, rows[inner])})
+            numbered_within[getattr(model, inner)] = getattr(model, outer)
+    return rows, numbered_within
 
 
 def _further_columns(
@@ -165,7 +188,11 @@ def records_of(table: pd.DataFrame, model: GeneticModel) -> Records:
         )
         rows["family"] = rows["family"].mask(coded, "")
     _check_repeats(rows, table, model)
+    rows, numbered_within = _with_own_names(rows, model)
     further = _further_columns(table, model, trees, usable)
+    for fact in KIN:  # it may also name the plots
+        if (column := getattr(model, fact)) in numbered_within and column in further:
+            further[column] = rows[fact]
     if (count := trees[usable].nunique()) < FEWEST_TREES:
         with_errors = f" with a standard error in “{model.se}”" if model.se else ""
         raise DataError(
@@ -184,4 +211,5 @@ def records_of(table: pd.DataFrame, model: GeneticModel) -> Records:
         list(labels[~usable & ~failed]),
         list(labels[usable & (status == "caution")]),
         {} if model.has_pedigree else unknown_family,
+        numbered_within,
     )

@@ -3,9 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from fiberld_core.arrays import Array, Indices
+from fiberld_core.mixed_model import doubts
+from fiberld_core.mixed_model.cells import names_in
 from fiberld_core.mixed_model.factors import are_alike, is_nested, levels
 from fiberld_core.notes import Note, status_of
 from fiberld_core.reading.names import listed, quoted
@@ -29,8 +32,6 @@ ENOUGH_FAMILIES, _FEWEST_FAMILIES = 20, 3
 _OUTLIER_CHANCE = 0.005  # of all sound trials, this share would hold a tree as far out
 _MANY_CORES = 0.1  # so large a share, if failed or in doubt, can bias the result
 _NEARLY_ALL_CORES = 0.9  # what holds for this share is a rule of the layout
-# Measuring error is part of the values' variance, so chance cannot make it this much larger.
-_IMPOSSIBLE_ERROR_RATIO = 1.5
 
 
 def _stays_within(inner: Indices, outer: Indices) -> bool:
@@ -91,8 +92,8 @@ def layout_fails(design: Design) -> bool:
 def _variance_notes(fit: GeneticFit, heritability: Estimate, is_explained: bool) -> Iterator[Note]:
     design, variances = fit.design, fit.variances
     mixed, model = design.mixed, design.model
-    if np.mean(mixed.errors**2) > _IMPOSSIBLE_ERROR_RATIO * mixed.values.var():
-        yield note("errors_too_large", column=model.se)
+    if impossible := list(doubts.impossible_errors(mixed, model.se)):
+        yield from impossible
         return
     if not fit.reml.converged:
         yield note("not_converged")
@@ -139,6 +140,9 @@ def _data_notes(design: Design) -> Iterator[Note]:
     if unknown := records.unknown_family:
         codes = quoted(sorted(set(unknown.values())))
         yield note("unknown_family", codes=codes, column=model.family, names=listed(list(unknown)))
+    for column, outer in records.numbered_within.items():
+        yield note("numbered_afresh", column=column, outer=outer)
+    yield from doubts.wrong_unit(design.mixed, model.trait)
     groups = {column: records.further[column] for column in (*model.plot, *model.random)}
     groups |= {model.provenance: records.cores["provenance"]} if model.provenance else {}
     for column, cells in groups.items():
@@ -170,8 +174,19 @@ def _spelling_notes(design: Design) -> Iterator[Note]:
             yield note("alike_names", kind=kind, names=listed(groups))
 
 
+def _merged_trees(table: pd.DataFrame, design: Design) -> list[Note]:
+    model, rows = design.model, table.iloc[design.records.rows]
+    *outer, own = (names_in(rows[column]) for column in model.tree)
+    others = rows.drop(columns=[*model.tree, *model.curve_columns])
+    return list(doubts.merged_trees(design.mixed, own, levels(design.relatives, *outer), others))
+
+
 def judge(
-    fit: GeneticFit, heritability: Estimate, deviations: Array, omissions: Sequence[Omission]
+    table: pd.DataFrame,
+    fit: GeneticFit,
+    heritability: Estimate,
+    deviations: Array,
+    omissions: Sequence[Omission],
 ) -> list[Note]:
     """The notes of a fit. `deviations` are those of `Predictions`."""
     design, model = fit.design, fit.design.model
@@ -184,9 +199,11 @@ def judge(
         segments = [] if "tree" in uses else segments_of_one_tree(design)
         if segments:
             notes.append(note("segments", names=listed(segments[:3])))
+        merged = _merged_trees(table, design)
+        notes += merged
         if omissions:
             notes.append(omission_note(omissions, model, heritability.estimate or 0.0))
-        notes += _variance_notes(fit, heritability, is_explained=bool(omissions or segments))
+        notes += _variance_notes(fit, heritability, bool(omissions or segments or merged))
         if "site_residuals" not in uses and (outliers := _outliers(design, deviations)):
             notes.append(note("outliers", names=listed(outliers)))
     notes += [*_data_notes(design), *_spelling_notes(design)]
