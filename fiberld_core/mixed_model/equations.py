@@ -118,23 +118,37 @@ def _rows_scaled(matrix: sparse.csr_array, scales: Array) -> sparse.csr_array:
     return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+class _RowWeights:
+    """The design's products and its sums by tree, each row weighted by its own precision."""
+
+    def __init__(self, equations: Equations, precisions: Array) -> None:
+        effects = _rows_scaled(equations.effects, precisions)
+        self.products = equations.transposed_effects @ effects
+        self.by_tree = equations.rows_of_trees @ effects if equations.has_repeats else effects
+
+
 class _Weights:
     """The inverse covariance of the residuals, and the costly `products` of the design with it."""
 
-    def __init__(self, equations: Equations, per_tree: Array, within_tree: float) -> None:
+    def __init__(
+        self, equations: Equations, per_tree: Array, within_tree: float, near: "_Weights | None"
+    ) -> None:
         self.equations, self.per_tree, self.within_tree = equations, per_tree, within_tree
         tree = equations.model.tree
         own = within_tree if equations.has_repeats else per_tree[tree]
         self.precisions = 1 / (equations.error_variances + own)
         self.log_determinant = -float(np.log(self.precisions).sum())
-        effects = _rows_scaled(equations.effects, self.precisions)
-        products = equations.transposed_effects @ effects
+        self._rows: _RowWeights = (
+            near._rows
+            if near and np.array_equal(near.precisions, self.precisions)
+            else _RowWeights(equations, self.precisions)
+        )
+        products, by_tree = self._rows.products, self._rows.by_tree
         if equations.has_repeats:
             # The rows of a tree share its residual, which the Sherman-Morrison formula adds.
             growth = 1 + per_tree * np.bincount(tree, self.precisions)
             self._shared = per_tree / growth
             self.log_determinant += float(np.log(growth).sum())
-            by_tree = equations.rows_of_trees @ effects
             products = products - by_tree.T @ _rows_scaled(by_tree, self._shared)
         self.products = sparse.csc_array(products)
 
@@ -181,7 +195,7 @@ class Solved:
         self.weights: _Weights = (
             near.weights
             if near and near.weights.is_for(*residuals)
-            else _Weights(equations, *residuals)
+            else _Weights(equations, *residuals, near.weights if near else None)
         )
         self._scales = np.sqrt([*variances[:count], 1.0])[equations.term_of]
         products = self.weights.products.copy()
