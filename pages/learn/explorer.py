@@ -47,7 +47,7 @@ def density_explorer() -> None:
         values = {name: typed_number(name, text) for name, text in typed.items()}
         distribution, tree = explored(population, values, data_type, diameter)
     except SettingsError as error:
-        display.notice("failed", str(error))
+        display.notice("failed", wording.with_parameter_labels(str(error)))
         return
     mean, sd = (wording.millimetres(tree[name]) for name in ("fiber_mean", "fiber_sd"))
     display.lead(f"In the tree these fibers average {mean}, with an SD of {sd}.")

@@ -14,8 +14,8 @@ def browser():
 
 @pytest.fixture(scope="package")
 def address(browser):
-    with served() as (own, _):
-        yield own
+    with served() as (serving_at, _):
+        yield serving_at
 
 
 @pytest.fixture
@@ -29,6 +29,6 @@ def visit(browser, address):
 
     yield arrive
     for visitor in visitors:
-        own = (visitor.address, "data:", "blob:", "file:")
-        assert [url for url in visitor.requests if not url.startswith(own)] == []
+        local = (visitor.address, "data:", "blob:", "file:")
+        assert [url for url in visitor.requests if not url.startswith(local)] == []
         visitor.context.close()

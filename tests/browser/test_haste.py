@@ -29,7 +29,7 @@ def large_workbook(tmp_path_factory):
 def test_choosing_the_borer_while_a_workbook_is_read_loses_neither(visit, large_workbook):
     user = visit("data")
     user.page.locator("input[type=file]").set_input_files(large_workbook)
-    for borer in ("10 mm borer", "12 mm borer"):
+    for borer in ("5.15 mm borer", "12 mm borer"):
         user.select("Borer", borer, settle=False)
     user.sees("1 core with 30,000 cells.")
     user.settle()

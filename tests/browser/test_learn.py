@@ -32,7 +32,7 @@ def test_the_explorer_takes_any_parameters_and_names_a_wrong_one(visit):
     user.sees("average 2.45 mm")
     assert user.traces() == ["All cells", "Fibers", "Fines"] * 3
     user.type("Fibers, scale b", "-1")
-    user.sees("b_fibers (par) must be greater than 0")
+    user.sees("“Fibers, scale b” (par) must be greater than 0")
 
 
 def test_back_keeps_the_sliders(visit):
@@ -54,4 +54,4 @@ def test_back_keeps_the_sliders(visit):
     user.click("Hardwood")
     leave_and_come_back("1.00")
     user.page.go_back()
-    user.sees("See a fitted sample")
+    user.sees("Try a simulated core")

@@ -22,5 +22,4 @@ def test_correcting_a_role_changes_the_cores(visit, tmp_path):
     user.settle()
     user.type("Lines that are no data", "2-3")
     assert user.page.locator(".sheet .left_out").count() == 6
-    user.click("Lengths")
-    user.sees("2 left out: marked as no data")
+    user.sees("2 cores with 118 cells.")

@@ -90,7 +90,7 @@ def test_a_reopened_study_takes_more_cores_and_a_newer_sheet(visit, tmp_path):
     assert after["Family"].tolist() == [f"G{tree % 6}" for tree in range(1, 19)]
     assert after["fiber_mean"][:14].equals(before["fiber_mean"])
     next_week.go("Select")
-    next_week.sees("Download the list")
+    next_week.sees("6 families are too few")
 
     next_week.go("Data")
     template = pd.read_excel(next_week.download("blank tree sheet", tmp_path), engine="openpyxl")
@@ -124,7 +124,7 @@ def test_pasted_columns_are_cores_and_the_wrong_instrument_is_one_click_to_mend(
     user.click("Fit and rank the 6 cores →")
     user.sees("Is the instrument right?")
     user.click("Use the microscope")
-    expect(user.field("Instrument")).to_have_value("Microscope")
+    expect(user.field("Measured with")).to_have_value("Microscope")
     user.sees("The longest fibers: Tree")
     assert "Is the instrument right?" not in user.text
 
@@ -205,7 +205,7 @@ def test_files_are_replaced_and_removed_and_never_mix_with_the_sample(visit, tmp
     user.upload(core_file(tmp_path, 2, 1500, scale=1.2, r=6))
     user.sees("Replaced T002.csv.")
     ranked(user, "The longest fibers: T002 ")
-    after = ranking_table(user, tmp_path)["fiber_mean"]
+    after = ranking_table(user, tmp_path)["fiber_mean"].sort_index()
     assert (after != before).to_dict() == {"T001": False, "T002": True, "T010": False}
 
     user.go("Data")

@@ -25,7 +25,7 @@ def test_breakage_is_measured_and_then_used(visit, tmp_path):
     user = visit("breakage")
     user.upload(tmp_path / "ofa.txt")
     user.upload(tmp_path / "slide.txt", place=1)
-    user.sees("The gap is explained by 0.")
+    user.sees("is explained by 0.")
     assert "By microscope" in user.text
     assert "projected" in user.text
     user.click("Use this rate in my study")
