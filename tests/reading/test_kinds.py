@@ -355,3 +355,11 @@ def test_a_core_called_min_among_rows_in_turn():
     named = {"a": A, "Min": B, "c": C}
     rows = [["Tree", "Length"], *([name, x[at]] for at in range(30) for name, x in named.items())]
     assert cores(rows) == named
+
+
+def test_a_numbering_that_runs_on_over_unlike_columns_is_asked_about():
+    rows = [[n, A[n - 1], n + 30, C[n - 1]] for n in range(1, 31)]
+    unnamed = [["No", "Length", "No", "Length"], *rows]
+    assert {"all", "pooled"} < set(asked(unnamed).choices)
+    assert cores(unnamed, column="pooled") == {"core": A + C}
+    assert cores([["No", "a", "No", "c"], *rows]) == {"a": A, "c": C}

@@ -220,6 +220,9 @@ class _Columns:
         is_nameless = not any(others) and bool(first or len(table.above) or not many)
         values = table.matrix(cores)
         differ = evidence.columns_differ(values) or evidence.columns_differ(values.T)
+        is_named = any(len(set(row)) > 1 for row in wide.header_rows(table, cores).values())
+        if counts_on and differ and not is_named:
+            raise column_question(table, "The numbering runs on, but the means differ.", cores)
         return (counts_on or is_nameless) and not differ
 
     def are_cores(self, cores: list[int]) -> bool:
