@@ -105,6 +105,8 @@ class _Review:
         limit = _SUSPICIOUS if len(columns) > 1 else _SUSPICIOUS / 10
         is_open = (len(table.names) == 1 and not table.unit_of(0)) or not all(headings)
         is_whole = 0 in self.rows and all(cell.isdecimal() for cell in filter(is_number, first))
+        # Above a gap, a title may pass for the header.
+        is_open |= not grid.widths[table.rows[0] - 1]
         if is_open and is_whole and header.chance_of_row(first, below, columns) < limit:
             cause = f"Line {line} is unlike the lengths under it, and may hold names"
             yield _doubt(cause, "header_line", [line, line - 1])

@@ -13,7 +13,7 @@ from tests.reading.files import reading
 from tests.reading.reworded import LAYOUTS, build, verdict
 
 # Away from the seeds of the tests, and from those on which faults were found and mended.
-FIRST_SEED, SHEETS = 400_000, 2100
+FIRST_SEED, SHEETS = 500_000, 2100
 
 
 def judge_sheets(first_seed):

@@ -363,3 +363,10 @@ def test_a_numbering_that_runs_on_over_unlike_columns_is_asked_about():
     assert {"all", "pooled"} < set(asked(unnamed).choices)
     assert cores(unnamed, column="pooled") == {"core": A + C}
     assert cores([["No", "a", "No", "c"], *rows]) == {"a": A, "c": C}
+
+
+def test_a_number_in_a_title_or_a_heading_is_no_first_length():
+    assert cores([["7 365"], ["Hossz (mm)"], *zip(A)]) == {"core": A}
+    rows = [["Study"], [], ["N", 101]]
+    rows += [["" if at else n, x] for n, own in (("a", A), ("b", B)) for at, x in enumerate(own)]
+    assert asked(rows).option == "header_line"

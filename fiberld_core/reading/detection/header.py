@@ -109,6 +109,7 @@ class _Head:
             are_names = all(is_text(cell) and not vocabulary.is_error_value(cell) for cell in cells)
             are_names &= at == first + 1 and (len(cells) > 1 or len(self.rows[first]) > len(row))
             is_header = are_names or any(map(vocabulary.is_length, cells))
+            is_header |= any(c.endswith((")", "]")) and vocabulary.unit_in(c) for c in cells)
             if is_header and not any(map(is_number, row)):
                 return first if row in self.rows[:first] else self._next_data(at, first)
             if at > first and self.is_data(row) and not any(map(is_text, row)):

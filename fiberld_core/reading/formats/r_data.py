@@ -33,7 +33,6 @@ def decompressed(content: bytes) -> bytes:
             with damaged_as("a compressed file"), opener(io.BytesIO(content)) as stream:
                 content = stream.read(limits.FILE_BYTES + 1)
             limits.refuse_bytes_over(len(content), limits.FILE_BYTES, unpacked=True)
-            break
     return content
 
 
