@@ -14,6 +14,7 @@ import pandas as pd
 from fiberld_core.errors import DataError, Question
 from fiberld_core.reading.grid import Grid
 from fiberld_core.reading.names import quoted
+from fiberld_core.reading.numbers import is_number
 from fiberld_core.reading.options import ALL
 from fiberld_core.reading.source import Source
 from fiberld_core.study.columns import counts_rows, is_results_table
@@ -32,6 +33,8 @@ _FEWEST_NUMBERED_CELLS = 15
 # Single cells vary by more than this share of their mean, and the means of trees by less.
 _CELL_VARIATION = 0.3
 _GLANCED_ROWS = 40
+# A short sheet with more numbers than this is not just notes on the trial.
+_MOST_NUMBERS_IN_NOTES = 80
 _ONE_OF_MANY = re.compile(r"\d|[\W_][A-Z]$|[\W_][IVX]+$")
 
 
@@ -169,6 +172,13 @@ def _may_describe_trees(grid: Grid) -> bool:
     return any(meaning_of(cell) in GROUPINGS | {"tree", "core", "error"} for cell in rows[header])
 
 
+def _may_hold_cells(grid: Grid) -> bool:
+    """Whether a sheet has many rows, or many numbers side by side."""
+    filled = np.flatnonzero(grid.widths)
+    cells = (cell for row in grid.some_rows(filled[:_GLANCED_ROWS]) for cell in row)
+    return len(filled) > _GLANCED_ROWS or sum(map(is_number, cells)) > _MOST_NUMBERS_IN_NOTES
+
+
 def _numbers_cells(cells: pd.Series) -> bool:
     """Whether a column counts 1, 2, 3 and so on for long, as the cells of a core are numbered."""
     return len(cells) >= _FEWEST_NUMBERED_CELLS and counts_rows(cells[:_FEWEST_NUMBERED_CELLS])
@@ -243,7 +253,7 @@ def table_kind(source: Source) -> TableKind:
             grid = source.grid(sheet)
             if _may_describe_trees(grid):
                 kinds.add(_sheet_kind(source, sheet))
-            elif np.count_nonzero(grid.widths) > _GLANCED_ROWS:
+            elif _may_hold_cells(grid):
                 kinds.add("lengths")
             if "lengths" in kinds:
                 break

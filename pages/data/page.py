@@ -90,7 +90,7 @@ def measuring(study: Study) -> None:
 
 def details(study: Study) -> None:
     parts = {
-        "Lengths": core_lengths if study.cores else None,
+        "Lengths": core_lengths if any(core.count for core in study.cores) else None,
         "Trees": trees if len(study.cores) > 1 or study.tree_sheet or study.results else None,
         "How the files are read": reading_corrections if study.inputs else None,
         "How the cells were measured": measuring,

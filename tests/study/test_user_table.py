@@ -195,3 +195,12 @@ def rows(heading, row, count=60):
 )
 def test_what_a_file_is_taken_for(text, kind):
     assert table_kind(source(text)) == kind
+
+
+def test_a_workbook_holds_lengths_if_a_short_wide_sheet_of_cells_follows_the_means():
+    cells = np.random.default_rng(0).normal(2.4, 0.5, (30, 8)).round(2)
+    names = [f"P{tree}" for tree in range(8)]
+    means = [["Tree", "Fibre length (mm)"], *map(list, zip(names, cells.mean(0), strict=True))]
+    for raw, kind in (([names, *cells.tolist()], "lengths"), ([["Planted", 1998]], "results")):
+        book = workbook("xlsx", {"Results": means, "Raw": raw})
+        assert table_kind(source(book, "trial.xlsx")) == kind
