@@ -135,8 +135,8 @@ class _Weights:
     ) -> None:
         self.equations, self.per_tree, self.within_tree = equations, per_tree, within_tree
         tree = equations.model.tree
-        own = within_tree if equations.has_repeats else per_tree[tree]
-        self.precisions = 1 / (equations.error_variances + own)
+        core_variance = within_tree if equations.has_repeats else per_tree[tree]
+        self.precisions = 1 / (equations.error_variances + core_variance)
         self.log_determinant = -float(np.log(self.precisions).sum())
         self._rows: _RowWeights = (
             near._rows

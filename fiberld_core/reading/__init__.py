@@ -1,1 +1,1 @@
-"""From the bytes of a file to samples, with an account of every row."""
+"""From the bytes of a file to cores, with an account of every row."""

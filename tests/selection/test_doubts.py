@@ -36,7 +36,7 @@ DOUBTS = {
     "no genes": (SOUND.assign(fiber_mean=FLAT), "no_genetic_variance", "caution", "zero"),
     "provenances": (
         SOUND.assign(fiber_mean=SOUND["fiber_mean"] + 0.1 * (FAMILY % 7)),
-        *("heritability_above_one", "caution", "above 1"),
+        *("heritability_above_one", "caution", "likely overstated"),
     ),
     "a slip": (with_cell(16, fiber_mean=4.9), "outliers", "caution", "T17"),
     "errors in µm": (SOUND.assign(fiber_mean_se=40), "errors_too_large", "caution", "unit"),

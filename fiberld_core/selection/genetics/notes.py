@@ -65,8 +65,8 @@ _WORDING: dict[str, tuple[str, str, str]] = {
     ),
     "heritability_above_one": (
         "caution",
-        "Families differ more than their relationship can explain, as if the heritability were "
-        "above 1. The gain is likely overstated.",
+        "Families differ more than their relationship can explain, which leaves no variation "
+        "to the trees' surroundings. The gain is likely overstated.",
         "Check whether the trees of a family are closer kin, share a plot, or differ in "
         "provenance. With few families it can be chance.",
     ),

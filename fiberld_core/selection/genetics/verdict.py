@@ -176,9 +176,10 @@ def _spelling_notes(design: Design) -> Iterator[Note]:
 
 def _merged_trees(table: pd.DataFrame, design: Design) -> list[Note]:
     model, rows = design.model, table.iloc[design.records.rows]
-    *outer, own = (names_in(rows[column]) for column in model.tree)
+    *outer, tree_names = (names_in(rows[column]) for column in model.tree)
     others = rows.drop(columns=[*model.tree, *model.curve_columns])
-    return list(doubts.merged_trees(design.mixed, own, levels(design.relatives, *outer), others))
+    groups = levels(design.relatives, *outer)
+    return list(doubts.merged_trees(design.mixed, tree_names, groups, others))
 
 
 def judge(
