@@ -10,6 +10,7 @@ from pathlib import Path
 from fiberld_core.version import __version__
 from windows import tools
 from windows.licences import conda_components, wheel_components, write_licences
+from windows.manual import write_manual
 from windows.tools import PYTHON_PACKAGES, PYTHON_VERSION, ROOT, BuildError
 
 ZIP = ROOT / "dist" / "fiberLD-windows.zip"
@@ -90,12 +91,12 @@ def _add_python(conda: Path, compiler: Path, program: Path) -> None:
 
 def _add_for_users(folder: Path) -> None:
     for name in ("fiberLD.cmd", "README.txt"):
-        text = (ROOT / "windows" / name).read_text(encoding="ascii")
+        text = (ROOT / "windows" / name).read_text(encoding="utf-8")
         text = text.replace("{version}", __version__)
         # cmd.exe misses labels in a file without CRLF.
-        (folder / name).write_text(text, encoding="ascii", newline="\r\n")
+        (folder / name).write_text(text, encoding="utf-8", newline="\r\n")
     _copy(ROOT / "sample_data", ["*.csv"], folder / "sample_data")
-    shutil.copytree(ROOT / "docs", folder / "manual")
+    write_manual(folder / "manual")
 
 
 def _pack(folder: Path, target: Path) -> None:

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import signal
 import sys
 import threading
@@ -10,7 +11,7 @@ from contextlib import ExitStack
 from importlib import import_module
 
 from fiberld_core.cli.options.dashboard import add_dashboard_options
-from fiberld_core.errors import FiberLDError, Question
+from fiberld_core.errors import FiberLDError, Question, SettingsError
 from fiberld_core.saving.files import KeptElsewhere, cause
 
 
@@ -20,6 +21,16 @@ class _Terminated(KeyboardInterrupt):
 
 def _terminate(*_: object) -> None:
     raise _Terminated
+
+
+def _refuse_swallowed_options(argv: Sequence[str]) -> None:
+    """Windows takes a backslash before a quote to mean the quote itself, and reads on."""
+    for argument in argv:
+        folder, quote, _ = argument.partition('" -')
+        if quote and not os.path.exists(argument):
+            raise SettingsError(
+                f'The backslash at the end of "{folder}\\" hides what follows it. Leave it out.'
+            )
 
 
 def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -50,6 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             # A Windows code page cannot write every name.
             stream.reconfigure(errors="backslashreplace")
     try:
+        _refuse_swallowed_options(sys.argv[1:] if argv is None else argv)
         _run(_parsed(argv))
     except KeptElsewhere as moved:
         print(f"fiberld: {moved}", file=sys.stderr)

@@ -80,7 +80,8 @@ def screened_with(core: Core, reasons: Indices) -> Screened:
     used = reasons == Reason.USED
     remarks = core.remarks
     if not core.edges and (zeros := np.count_nonzero(used & (core.values == 0))):
-        remarks += (f"Recorded as 0, and taken for under half a rounding step: {zeros:,} cells.",)
+        cells = "1 cell" if zeros == 1 else f"{zeros:,} cells"
+        remarks += (f"Recorded as 0, and taken for under half a rounding step: {cells}.",)
     account = account_of(reasons, core.lines, core.counted, remarks)
     if not used.any():
         why = "; ".join(map(str, account.left_out))

@@ -95,3 +95,9 @@ def test_a_replaced_file_keeps_its_permissions_and_a_new_one_gets_the_usual(tmp_
         files.write_whole(tmp_path / name, b"new")
     assert permissions(tmp_path / "shared.csv") == 0o640
     assert permissions(tmp_path / "new.csv") == permissions(tmp_path / "usual")
+
+
+def test_a_backslash_that_swallowed_the_options_is_named(fiberld):
+    code, _, said = fiberld("batch", 'my cores" -o all.xlsx')
+    assert code == 2
+    assert 'The backslash at the end of "my cores\\" hides' in said
