@@ -89,7 +89,7 @@ def test_the_first_screen_holds_the_answer_three_scales_and_all_parameters(visit
 
     user.click("All three")
     resize(user, (390, 740))
-    user.page.wait_for_function("document.querySelector('.js-plotly-plot').offsetHeight > 600")
+    user.page.wait_for_function("document.querySelector('.js-plotly-plot')?.offsetHeight > 600")
     user.settle()
     boxes = panels(user)
     assert len({box["x"] for box in boxes}) == 1
@@ -143,7 +143,7 @@ def test_parameters_are_started_fixed_and_freed_by_keyboard_alone(visit, spruce,
 
     # A slip keeps the plot and the field, and emptying the field frees the parameter.
     press("Shift+Tab", "ControlOrMeta+a", "x", "Enter")
-    expect(user.page.locator(".verdict.failed")).to_contain_text("k_fibers")
+    expect(user.page.locator(".verdict.failed")).to_contain_text("Fibers, shape k")
     user.page.wait_for_function("document.querySelector('.js-plotly-plot')?.data?.length == 3")
     press("Backspace", "Enter")
     expect(fix).not_to_be_checked()

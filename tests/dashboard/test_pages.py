@@ -60,7 +60,7 @@ def test_only_a_change_of_the_fits_settings_refits(monkeypatch):
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        ({"start.eps": "0.9", "upper.eps": "0.5"}, "start value of eps (0.9) is outside"),
+        ({"start.eps": "0.9", "upper.eps": "0.5"}, "“Fines in core, ε” (0.9) is outside"),
         ({"fixed.b_fines": "big"}, "must be a number"),
         ({"borer": "other", "diameter": ""}, "diameter is empty"),
         ({"borer": "other", "diameter": "2"}, "Is the borer size right?"),
