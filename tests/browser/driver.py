@@ -22,7 +22,9 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-expect.set_options(timeout=60_000)
+# Long enough for a busy machine to start its workers and fit a small trial.
+PATIENCE_MS = 150_000
+expect.set_options(timeout=PATIENCE_MS)
 
 
 def chromium_path():
@@ -64,6 +66,18 @@ def chromium():
         browser.close()
 
 
+def eventually(check):
+    """As Playwright's `expect`, for any assertions: plots are redrawn after the page settles."""
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while True:
+        try:
+            return check()
+        except AssertionError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.2)
+
+
 class Visitor:
     def __init__(self, browser, address, path="", size=(1366, 768), **options):
         viewport = {"width": size[0], "height": size[1]}
@@ -74,7 +88,7 @@ class Visitor:
     def open_tab(self, path=""):
         """From now on the visitor works in a new tab of the same browser."""
         self.page = self.context.new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(f"{self.address}/{path}")
         self.sees("fiberLD for Python")
@@ -156,7 +170,7 @@ class Visitor:
         return path
 
     def traces(self, place=0):
-        plot = self.page.locator(".js-plotly-plot").nth(place)
+        plot = self.page.locator(".js-plotly-plot:has(.main-svg)").nth(place)
         return plot.evaluate("plot => plot.data.map(trace => trace.name)")
 
     def screenshot(self, path, whole=False):

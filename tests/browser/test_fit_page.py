@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 import fiberld_core as fl
 from fiberld_core.results import wording
+from tests.browser.driver import eventually
 
 # A small laptop, and one of 1366 × 768 at 125 % scaling.
 SCREENS = [(1280, 660), (1093, 614)]
@@ -40,7 +41,10 @@ def resize(user, size):
 def panels(user, count=3):
     areas = user.page.locator(".st-key-scales .nsewdrag")
     expect(areas).to_have_count(count)
-    return [area.bounding_box() for area in areas.all()]
+    boxes = [area.bounding_box() for area in areas.all()]
+    assert len(boxes) == count
+    assert None not in boxes
+    return boxes
 
 
 def assert_all_on_the_first_screen(user, *more):
@@ -53,10 +57,14 @@ def assert_all_on_the_first_screen(user, *more):
         parts += parameters.locator(kind).all()
     for part in parts:
         expect(part).to_be_in_viewport(ratio=0.99)
-    boxes = panels(user)
-    assert len({box["y"] for box in boxes}) == 1
-    assert all(box[side] >= least for box in boxes for side, least in LEAST_PANEL.items()), boxes
-    assert page.evaluate(COVERED) == []
+
+    def are_side_by_side():
+        boxes = panels(user)
+        assert len({box["y"] for box in boxes}) == 1
+        assert all(box[side] >= least for box in boxes for side, least in LEAST_PANEL.items())
+        assert page.evaluate(COVERED) == []
+
+    eventually(are_side_by_side)
 
 
 def test_the_first_screen_holds_the_answer_three_scales_and_all_parameters(visit, spruce, tmp_path):
@@ -84,17 +92,22 @@ def test_the_first_screen_holds_the_answer_three_scales_and_all_parameters(visit
     user.sees("The range must run")
     user.click("Reset the plot")
     user.click("Tree")
-    assert panels(user, 1)[0]["width"] > 900
-    assert "95 % band" in user.traces()
 
+    def is_enlarged():
+        assert panels(user, 1)[0]["width"] > 900
+        assert "95 % band" in user.traces()
+
+    def are_stacked():
+        boxes = panels(user)
+        assert len({box["x"] for box in boxes}) == 1
+        assert min(box["width"] for box in boxes) > 240
+        assert user.page.evaluate(COVERED) == []
+
+    eventually(is_enlarged)
     user.click("All three")
     resize(user, (390, 740))
     user.page.wait_for_function("document.querySelector('.js-plotly-plot')?.offsetHeight > 600")
-    user.settle()
-    boxes = panels(user)
-    assert len({box["x"] for box in boxes}) == 1
-    assert min(box["width"] for box in boxes) > 240
-    assert user.page.evaluate(COVERED) == []
+    eventually(are_stacked)
 
 
 def test_a_caution_shows_its_remedy_with_the_plots_and_one_click_adopts_it(visit):
