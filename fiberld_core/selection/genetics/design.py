@@ -97,7 +97,8 @@ def crosses(cores: pd.DataFrame, tree: Indices) -> Indices | None:
     mates = Counter(parent for pair in set(pairs) for parent in pair)
     if max(mates.values(), default=0) < 2:
         return None
-    return factor_with_gaps(pd.Series(["\0".join(pair) for pair in pairs], dtype=object), tree)
+    names = [repr(pair) if pair else "" for pair in pairs]
+    return factor_with_gaps(pd.Series(names, dtype=object), tree)
 
 
 def _fixed_design(
