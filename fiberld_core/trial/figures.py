@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from fiberld_core.arrays import Array
+from fiberld_core.arrays import Array, Indices
 from fiberld_core.drawing.style import (
     BLUE,
     GREY,
@@ -26,6 +26,9 @@ from fiberld_core.trial.outcomes import Trial
 _CROWDED = 500  # with more cores, the points and intervals merge unless they are drawn finer
 _STATUS_MARKS = {"ok": (BLUE, "circle"), "caution": (RED, "diamond")}
 _HEIGHT = 440
+# A browser takes seconds to draw thousands of points, which would only cover each other.
+_BEST_DRAWN, _DRAWN_BETWEEN, _WORST_DRAWN = 200, 350, 50
+MOST_DRAWN = _BEST_DRAWN + _DRAWN_BETWEEN + _WORST_DRAWN
 
 
 def _marker_size(count: int) -> int:
@@ -41,12 +44,30 @@ def _mean_lengths(trial: Trial) -> Array:
     return np.array(rows, dtype=float).reshape(-1, 3).T
 
 
+def _drawn_places(count: int) -> Indices:
+    """The ranks to draw: all of a usual trial; else both ends, and an even choice between."""
+    if count <= MOST_DRAWN:
+        return np.arange(count)
+    between = np.linspace(_BEST_DRAWN, count - _WORST_DRAWN - 1, _DRAWN_BETWEEN).astype(int)
+    return np.concatenate([np.arange(_BEST_DRAWN), between, np.arange(count - _WORST_DRAWN, count)])
+
+
+def thinning_words(trial: Trial) -> str:
+    """Says which cores the figures leave out, if any."""
+    if len(trial.ranked) <= MOST_DRAWN:
+        return ""
+    return (
+        f"Drawn are the best {_BEST_DRAWN}, the last {_WORST_DRAWN}, and {_DRAWN_BETWEEN} of the "
+        "cores between."
+    )
+
+
 def _core_points(trial: Trial, x: Array, y: Array) -> list[Trace]:
     """A trace for each verdict. A point's customdata is its place in `trial.ranked`."""
-    ranked, traces = trial.ranked, []
+    ranked, traces, drawn = trial.ranked, [], _drawn_places(len(trial.ranked))
     statuses = np.array([analysis.fit.status for analysis in ranked])
     for status, (color, symbol) in _STATUS_MARKS.items():
-        places = np.flatnonzero(statuses == status).tolist()
+        places = drawn[statuses[drawn] == status].tolist()
         traces.append(
             {
                 "type": "scatter",
@@ -94,8 +115,12 @@ def ranking_figure(trial: Trial, height: int = _HEIGHT) -> go.Figure:
     x_axis: dict[str, Any] = {"range": [0.5 - count / 200, count * 1.005 + 0.5], "showgrid": False}
     if count <= MOST_NAMES:
         x_axis |= name_ticks([analysis.core.name for analysis in trial.ranked])
+    drawn = _drawn_places(count)
     return figure(
-        [_intervals(ranks, lower, upper), *_core_points(trial, ranks, estimates)],
+        [
+            _intervals(ranks[drawn], lower[drawn], upper[drawn]),
+            *_core_points(trial, ranks, estimates),
+        ],
         "Cores, from the longest fibers down",
         MEAN_AXIS,
         height=height,

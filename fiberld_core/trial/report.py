@@ -33,9 +33,11 @@ def trial_part(trial: Trial) -> Part:
     ]
     if trial.ranked:
         ranking = figures.ranking_figure(trial, _FIGURE_HEIGHT)
-        chapters.append(Chapter("The longest fibers", (), ranking, tables.best_table(overview)))
+        thinned = [words] if (words := figures.thinning_words(trial)) else []
+        best = tables.best_table(overview)
+        chapters.append(Chapter("The longest fibers", thinned, ranking, best))
         correction = figures.correction_figure(trial, _FIGURE_HEIGHT)
-        appendix.append(Chapter("Corrected against raw mean", figure=correction))
+        appendix.append(Chapter("Corrected against raw mean", thinned, correction))
     appendix.append(Chapter("All cores", table=tables.brief_table(overview)))
     noted = overview.loc[overview["Notes"] != "", ["Core", "Verdict", "Notes"]]
     if len(noted):

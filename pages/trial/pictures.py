@@ -30,7 +30,7 @@ def _clickable(study: Study, trial: Trial, key: str, draw: Callable[[Trial], go.
         if isinstance(rank := point.get("customdata"), int) and rank < len(trial.ranked):
             visitor().core_name = trial.ranked[rank].core.name
             navigation.go("fit")
-    st.caption("Click a point to open that core on the Fit page.")
+    st.caption(f"Click a point to open that core on the Fit page. {figures.thinning_words(trial)}")
 
 
 def _ranking(study: Study, trial: Trial) -> None:

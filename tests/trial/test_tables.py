@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from fiberld_core.drawing.curves import separate_curves
 from fiberld_core.results.result import distribution_of
 from fiberld_core.trial import figures, tables
+from tests.large_study import trial_of
 
 
 def test_each_cores_curve_is_the_density_that_its_fit_draws(trial):
@@ -36,3 +38,14 @@ def test_a_point_of_the_ranking_leads_to_its_core(trial):
     for trace in figures.ranking_figure(trial).data[1:]:
         means = [trial.ranked[place].fit.tree["fiber_mean"].estimate for place in trace.customdata]
         assert list(trace.y) == means
+
+
+def test_a_large_ranking_draws_its_ends_whole_and_says_so(analysis):
+    names, means = [f"T{tree}" for tree in range(700)], [3 - tree / 1000 for tree in range(700)]
+    table = pd.DataFrame({"sample": names, "fiber_mean": means, "fiber_mean_se": 0.05})
+    trial = trial_of(analysis, table)
+    points = figures.ranking_figure(trial).data[1]
+    assert len(set(points.text)) == figures.MOST_DRAWN
+    assert {*names[:200], *names[-50:]} <= set(points.text)
+    assert list(points.y) == [means[place] for place in points.customdata]
+    assert "the best 200" in figures.thinning_words(trial)
