@@ -108,20 +108,20 @@ def _assembled(study: Study, inputs: Sequence[Input]) -> Study:
         cores=study.cores if cores == study.cores else cores,
         remarks=_remarks(inputs),
         tree_sheet=sheet,
-        results=next(
-            (item.table for item in inputs if item.use is Use.RESULTS and item.table), None
-        ),
+        results=next(iter(_tables(inputs, Use.RESULTS)), None),
         join_key=study.join_key if sheet is study.tree_sheet else None,
     )
 
 
-def _tree_sheet(study: Study, inputs: Sequence[Input]) -> UserTable | None:
-    def parts(inputs: Sequence[Input]) -> list[UserTable]:
-        return [item.table for item in inputs if item.table and item.use is Use.TREE_SHEET]
+def _tables(inputs: Sequence[Input], use: Use) -> list[UserTable]:
+    return [item.table for item in inputs if item.table and item.use is use]
 
-    if parts(inputs) == parts(inputs_of(study)):
+
+def _tree_sheet(study: Study, inputs: Sequence[Input]) -> UserTable | None:
+    parts = _tables(inputs, Use.TREE_SHEET)
+    if parts == _tables(inputs_of(study), Use.TREE_SHEET):
         return study.tree_sheet  # the very same, so that it is not joined anew
-    return as_one_sheet(parts(inputs)) if parts(inputs) else None
+    return as_one_sheet(parts) if parts else None
 
 
 def _with_saved_cores_replaced(inputs: Sequence[Input]) -> list[Input]:

@@ -176,7 +176,7 @@ class Matcher:
     def counts_rows(self, key: JoinKey) -> bool:
         return bool(self._counters.intersection(key.sheet_columns))
 
-    def passed_over(self, key: JoinKey) -> str | None:
+    def naming_column_beside(self, key: JoinKey) -> str | None:
         """The sheet's column of trees or cores, if this key is only a row counter beside it."""
         if not self._counters.issuperset(key.sheet_columns):
             return None

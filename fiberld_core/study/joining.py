@@ -219,13 +219,15 @@ def describe_cores(
         choices = tuple(dict.fromkeys((*choices, key)))
         return replace(_joined(cores, tree_sheet, matcher, chosen), key_choices=choices)
     rivals = matcher.rivals(matches) if matches else []
-    passed_over = matcher.passed_over(rivals[0].key) if len(rivals) == 1 else None
-    if len(rivals) == 1 and not passed_over:
+    naming_column = matcher.naming_column_beside(rivals[0].key) if len(rivals) == 1 else None
+    if len(rivals) == 1 and not naming_column:
         return replace(_joined(cores, tree_sheet, matcher, rivals[0]), key_choices=choices)
     names = tuple(core.name for core in cores)
     unjoined = replace(_without_sheet(cores), key_choices=choices, cores_without_tree=names)
-    if passed_over:
-        return replace(unjoined, question=_is_counter_meant(tree_sheet, rivals[0].key, passed_over))
+    if naming_column:
+        return replace(
+            unjoined, question=_is_counter_meant(tree_sheet, rivals[0].key, naming_column)
+        )
     if rivals:
         return replace(unjoined, question=_which_key(cores, tree_sheet, rivals))
     return replace(
@@ -261,7 +263,8 @@ def sheet_for(source: Source, cores: Sequence[Core]) -> UserTable | None:
         # A core's own cells may be numbered like the cores.
         is_numbered = table.frame[key_column].dtype.kind == "i" and meaning_of(key_column) != "tree"
         is_most = 2 * match.cores_found >= len(cores) or 2 * match.rows_found >= rows
-        is_short = rows <= _MOST_ROWS_A_MATCH * match.rows_found or table_kind(source) != "lengths"
-        if match.rows_found > 1 and is_most and is_short and not (has_lengths and is_numbered):
+        is_short = rows <= _MOST_ROWS_A_MATCH * match.rows_found
+        lists_trees = is_short or table_kind(source) != "lengths"
+        if match.rows_found > 1 and is_most and lists_trees and not (has_lengths and is_numbered):
             return table
     return None

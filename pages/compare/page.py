@@ -15,15 +15,12 @@ from fiberld_core.study.record import Study
 from pages.compare.choices import layout_editor, main_choices
 from pages.compare.views import views
 from pages.shared import display, downloads, navigation
-from pages.shared.needs import fitted_study
+from pages.shared.needs import IF_TAKEN_FOR_SHEET, fitted_study
 from pages.shared.samples import sample_offer
 
 _NEEDS = (
     "Compare needs the cores of several trees, and a tree sheet that gives each tree's treatment, "
     "family or site. A table of results with such columns serves too."
-)
-_SHEET_ALONE = (
-    "If yours was taken for a tree sheet, choose “Table of results” beside its name on Data."
 )
 
 
@@ -64,7 +61,7 @@ def _nothing_to_compare(study: Study) -> None:
 
 
 def page() -> None:
-    study = fitted_study(f"{_NEEDS} {_SHEET_ALONE}", _offer_sample)
+    study = fitted_study(f"{_NEEDS} {IF_TAKEN_FOR_SHEET}", _offer_sample)
     if not can_compare(study) and study.comparison_choices.by is None:
         _nothing_to_compare(study)
         return

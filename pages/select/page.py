@@ -8,15 +8,15 @@ from fiberld_core.study.selecting import made_selection, selection_of
 from pages.select import results
 from pages.select.model_widgets import model_controls
 from pages.shared import display
-from pages.shared.needs import fitted_study
+from pages.shared.needs import IF_TAKEN_FOR_SHEET, fitted_study
 from pages.shared.samples import sample_offer
 from pages.state.visitor import remembered
 
 _NEEDS = (
     "A tree's fiber length mixes its genes with its site and its luck. Select tells them apart, "
     "and lists the trees to breed from. It needs the cores of a trial with a sheet of their "
-    "families, parents or clones; or a table of results with a row for each core. If yours "
-    "was taken for a tree sheet, choose “Table of results” beside its name on Data."
+    "families, parents or clones; or a table of results with a row for each core. "
+    f"{IF_TAKEN_FOR_SHEET}"
 )
 
 

@@ -21,6 +21,10 @@ from pages.state.visitor import visitor
 
 # A short run ends within this many seconds, and then its progress is not worth showing.
 _QUIET_WAIT = 0.6
+# For the pages that take a table of results.
+IF_TAKEN_FOR_SHEET = (
+    "If yours was taken for a tree sheet, choose “Table of results” beside its name on Data."
+)
 
 
 def lacks(what: str, link: str, offer: Callable[[], None] | None = None) -> NoReturn:
