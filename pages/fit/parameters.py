@@ -1,6 +1,6 @@
 """The model's parameters side by side: each with its estimate, and fields to steer it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from html import escape
 from typing import Any
 
@@ -38,19 +38,6 @@ def _cells(form: SettingsForm, fit: Result | None) -> Iterator[str]:
                 yield name
 
 
-def _showing(
-    form: SettingsForm, field: str, value: str | bool, store: Callable[[Any], None]
-) -> dict[str, Any]:
-    """Ties a widget to a value that its neighbour can change too.
-
-    `form.update` would do so by replacing every widget, which loses the keyboard's place.
-    """
-    tied = form.bound(field, store)
-    if st.session_state.get(tied["key"]) != value:
-        st.session_state[tied["key"]] = value
-    return tied
-
-
 def _start_and_fix(form: SettingsForm, name: str, estimate: float | None) -> None:
     """One field holds the start value or, while Fix is ticked, the fixed value."""
     start, fixed, label = f"start.{name}", f"fixed.{name}", wording.parameter_label(name)
@@ -65,16 +52,18 @@ def _start_and_fix(form: SettingsForm, name: str, estimate: float | None) -> Non
     value, is_fixed = form.parameter_text(name), form.is_fixed(name)
     st.text_input(
         f"{label}: value",
+        value,
         placeholder="Start value",
         autocomplete="off",
         **_BARE,
-        **_showing(form, f"value.{name}", value, store_value),
+        **form.bound(f"value.{name}", value, store_value),
     )
     # The stylesheet hides the name from the eye. A screen reader needs it.
     st.checkbox(
         f"Fix {label}",
+        is_fixed,
         disabled=not value and estimate is None,
-        **_showing(form, f"fix.{name}", is_fixed, store_tick),
+        **form.bound(f"fix.{name}", is_fixed, store_tick),
     )
 
 

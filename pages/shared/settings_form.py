@@ -10,7 +10,6 @@ on the screen to be corrected. Most settings are one field of the same name. The
 
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import count
 from typing import Any
 
 from fiberld_core.errors import SettingsError
@@ -44,7 +43,6 @@ CONSTRAINTS = {
     "lower": "Lower bound",
     "upper": "Upper bound",
 }
-_serial_numbers = count()
 
 
 def _fields(settings: Settings) -> dict[str, Any]:
@@ -75,8 +73,7 @@ class SettingsForm(Form):
     """The fields in which a user edits the settings of a fit."""
 
     def __init__(self, name: str, settings: Settings | None = None) -> None:
-        # Widgets remember their values by key, so a new form must not use an earlier one's keys.
-        super().__init__(f"{name}{next(_serial_numbers)}", **_fields(Settings()))
+        super().__init__(name, **_fields(Settings()))
         if settings is not None:
             self.adopt(settings)
 

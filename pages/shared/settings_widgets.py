@@ -68,12 +68,13 @@ def core_controls(form: SettingsForm) -> None:
         )
 
     compact: dict[str, Any] = {"label_visibility": "collapsed", "width": _CHOICE_WIDTH}
+    chosen = form["borer" if is_core else "section"]
     st.selectbox(
         "Borer",
         list(choices),
-        list(choices).index(form["borer" if is_core else "section"]),
+        list(choices).index(chosen),
         choices.__getitem__,
-        **form.bound("borer", choose),
+        **form.bound("borer", chosen, choose),
         **compact,
     )
     if is_core and form["borer"] == OTHER_BORER:

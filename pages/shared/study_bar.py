@@ -27,13 +27,11 @@ def core_picker(study: Study, **options: object) -> None:
         names = sorted((core.name for core in study.cores), key=natural_order)
         return dict(zip(names, names, strict=True))
 
-    form, name = remembered("picker", lambda: Form("picker")), picked_core(study).name
-    if form["core"] != name:
-        form.update({"core": name})
-
     def pick(name: str) -> None:
-        form.values["core"] = visitor().core_name = name
+        visitor().core_name = name
 
+    form = remembered("picker", lambda: Form("picker"))
+    form.update({"core": picked_core(study).name})
     names = memo("core names", study.cores, in_order)
     form.choice(st.selectbox, "core", "Core", names, pick, **options)
 

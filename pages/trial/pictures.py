@@ -49,13 +49,16 @@ def _curves(study: Study, trial: Trial) -> None:
     analyses = _by_name(trial)
     names = list(analyses)
     best_middle_worst = list(dict.fromkeys([names[0], names[len(names) // 2], names[-1]]))
-    chosen = [name for name in _view()["curves"] or () if name in analyses] or best_middle_worst
+    earlier = _view()["curves"]
+    chosen = [name for name in earlier or () if name in analyses]
+    if not chosen and earlier != []:  # a list that the visitor has emptied stays empty
+        chosen = best_middle_worst
     chosen = st.multiselect(
         "Cores to draw",
         sorted(names, key=natural_order),
         chosen,
         max_selections=_MOST_CURVES,
-        **_view().bound("curves"),
+        **_view().bound("curves", chosen),
     )
     if chosen:
         display.chart(figures.densities_figure([analyses[name] for name in chosen]), "curves")

@@ -68,6 +68,23 @@ def test_a_new_form_of_the_same_name_shows_its_own_values():
     ]
 
 
+def test_only_a_widget_whose_value_the_code_has_changed_is_replaced():
+    """A replaced widget would close its list, and lose the focus, under the visitor's hand."""
+
+    def keys():
+        return {label: widget.key for label, widget in widgets(app).items()}
+
+    app = opened()
+    before = keys()
+    widgets(app)["Borer"].select("12").run()
+    widgets(app)["Optimizer"].select("CG").run()
+    assert keys() == before
+    app.session_state["form"].set_borer(5)
+    app.run()
+    assert [label for label, key in keys().items() if key != before[label]] == ["Borer"]
+    assert widgets(app)["Borer"].value == "5"
+
+
 def test_a_strip_asks_for_its_height_and_a_borer_forgets_it():
     app = opened()
     widgets(app)["Borer"].select("strip").run()
