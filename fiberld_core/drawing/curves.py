@@ -46,12 +46,10 @@ def curve_lengths(low: float, high: float, log_length: bool = False) -> Array:
 def curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
     """Each part's contribution, and their sum as "all". The fibers include the shorter ones."""
     shares = distribution.population.shares(distribution.theta)
+    parts = sorted(filter(shares.get, shares), key=lambda part: part != "fibers")
     with np.errstate(all="ignore"):
-        found = {
-            part: np.nan_to_num(distribution.density(lengths, scale, part), posinf=0.0)
-            for part in sorted(shares, key=lambda part: part != "fibers")
-            if shares[part]
-        }
+        densities = np.nan_to_num(distribution.densities(lengths, scale, parts), posinf=0.0)
+    found = dict(zip(parts, densities, strict=True))
     if len(found) == 1:
         return found
     fibers = found["fibers"] + found.get("short", 0.0)

@@ -4,7 +4,9 @@
 full lengths, among which long ones are too common. "core" is the lengths as they are measured.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,15 +45,19 @@ class Distribution:
 
     def observed(self, lower: Array, upper: Array, part: str | None = None) -> Array:
         """Densities (where lower == upper) or class probabilities on the core scale."""
-        result = np.empty(len(lower))
+        return self._observed_parts(lower, upper, [part])[0]
+
+    def _observed_parts(self, lower: Array, upper: Array, parts: Sequence[str | None]) -> Array:
+        result = np.empty((len(parts), len(lower)))
         for first in range(0, len(lower), _CHUNK):
             rows = slice(first, first + _CHUNK)
             observer = self._observer(lower[rows], upper[rows])
-            whole = observer.of(self.population.density(observer.u, self.theta))
-            wanted = whole
-            if part:
-                wanted = observer.of(self.population.density(observer.u, self.theta, part))
-            result[rows] = wanted[:-1] / (max(whole[-1], 1e-300) if self.is_conditional else 1.0)
+            seen = {
+                part: observer.of(self.population.density(observer.u, self.theta, part))
+                for part in {None, *parts}
+            }
+            total = max(seen[None][-1], 1e-300) if self.is_conditional else 1.0
+            result[:, rows] = [seen[part][:-1] / total for part in parts]
         return np.maximum(result, 0.0)
 
     def observed_with_gradient(self, lower: Array, upper: Array) -> tuple[Array, Array]:
@@ -103,22 +109,31 @@ class Distribution:
         total = sum(shares.values())
         return {part: float(share / total) for part, share in shares.items()}
 
+    @cached_property
+    def _cells_per_area(self) -> float:
+        """What makes the density on the tree scale integrate to 1."""
+        return sum(
+            share / self.standing(name).mean_area[0].real
+            for name, share in self.population.shares(self.theta).items()
+            if share
+        )
+
     def density(self, length: Array, scale: str, part: str | None = None) -> Array:
         """The density at any lengths, or one part's contribution to it."""
-        result = np.where(np.isnan(length), np.nan, 0.0)
+        return self.densities(length, scale, [part])[0]
+
+    def densities(self, length: Array, scale: str, parts: Sequence[str | None]) -> Array:
+        """As `density`, with a row for each part. The parts share most of the work."""
+        result = np.array([np.where(np.isnan(length), np.nan, 0.0)] * len(parts))
         inside = (length > 0) & np.isfinite(length)
         if scale == "core":
             inside &= (length >= self.min_length) & (length < self.measurement.longest)
-            result[inside] = self.observed(length[inside], length[inside], part)
+            result[:, inside] = self._observed_parts(length[inside], length[inside], parts)
             return result
         values = length[inside]
-        density = self.population.density(np.log(values), self.theta, part) / values
+        per_log_length = [self.population.density(np.log(values), self.theta, p) for p in parts]
+        densities = np.array(per_log_length) / values
         if scale == "tree":
-            per_area = sum(
-                share / self.standing(name).mean_area[0].real
-                for name, share in self.population.shares(self.theta).items()
-                if share
-            )
-            density /= self.measurement.section.catch_area(values) * per_area
-        result[inside] = density
+            densities /= self.measurement.section.catch_area(values) * self._cells_per_area
+        result[:, inside] = densities
         return result
