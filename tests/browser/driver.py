@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psutil
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
@@ -25,6 +26,8 @@ _QUIET = [
 # Long enough for a busy machine to start its workers and fit a small trial.
 PATIENCE_MS = 150_000
 expect.set_options(timeout=PATIENCE_MS)
+# An option that cannot be clicked for this long is in a list that has closed.
+_OPEN_LIST_MS = 10_000
 
 
 def chromium_path():
@@ -33,13 +36,13 @@ def chromium_path():
 
 
 @contextmanager
-def served(command=LAUNCHER, folder=ROOT, port=None):
+def served(command=LAUNCHER, folder=ROOT, port=None, base_path=""):
     """`command` ends with its option for the port. Yields the address and the process."""
     if port is None:
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
-    address = f"http://127.0.0.1:{port}"
+    address = f"http://127.0.0.1:{port}{base_path}"
     server = psutil.Popen([*map(str, command), str(port)], cwd=folder, stdin=subprocess.DEVNULL)
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
@@ -66,13 +69,13 @@ def chromium():
         browser.close()
 
 
-def eventually(check):
+def eventually(check, failure=AssertionError):
     """As Playwright's `expect`, for any assertions: plots are redrawn after the page settles."""
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while True:
         try:
             return check()
-        except AssertionError:
+        except failure:
             if time.monotonic() > deadline:
                 raise
             time.sleep(0.2)
@@ -100,6 +103,7 @@ class Visitor:
         self.page.wait_for_function(
             """() => {
                 const busy = document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+                    || document.querySelector('.chart[aria-busy=true]')
                     || !document.querySelector('[data-test-script-state=notRunning]');
                 if (busy || !window.calmSince) window.calmSince = Date.now();
                 const calm = Date.now() - window.calmSince > 200;
@@ -144,12 +148,22 @@ class Visitor:
         box = self.page.get_by_test_id("stSelectbox").filter(
             has=self.page.get_by_text(label, exact=True)
         )
-        box = box.locator("visible=true").first.get_by_role("combobox")
-        box.click()
-        box.fill(option)
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.pick(box.locator("visible=true").first.get_by_role("combobox"), option)
         if settle:
             self.settle()
+
+    def pick(self, box, option):
+        """Any scrolling closes an open list, also that of a growing page. It is then reopened."""
+        listed = self.page.get_by_role("option", name=option, exact=True)
+
+        def open_and_click():
+            box.blur()
+            box.click()
+            # `box` may no longer find it, as an open list hides the other fields' roles.
+            self.page.locator("input:focus").fill(option, timeout=_OPEN_LIST_MS)
+            listed.click(timeout=_OPEN_LIST_MS)
+
+        eventually(open_and_click, PlaywrightTimeout)
 
     def upload(self, *paths, place=0):
         self.page.locator("input[type=file]").nth(place).set_input_files(paths)

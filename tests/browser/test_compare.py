@@ -61,8 +61,7 @@ def test_a_design_without_replicates_is_told_why_and_roles_can_be_changed(with_t
     visitor = with_table(ring_series(blocks=1).assign(block=lambda table: table["Thinning"].str[0]))
     visitor.sees("Each “Thinning” has only one block")
     visitor.click("Blocks, plots and other columns")
-    visitor.page.locator(".st-key-roles").get_by_role("combobox").nth(1).click()
-    visitor.page.get_by_role("option", name="Not used").click()
+    visitor.pick(visitor.page.locator(".st-key-roles").get_by_role("combobox").nth(1), "Not used")
     visitor.sees("The replicates of “Thinning” are trees")
 
 

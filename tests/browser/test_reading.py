@@ -13,11 +13,7 @@ def test_correcting_a_role_changes_the_cores(visit, tmp_path):
     user.click("How the files are read")
     roles = user.page.locator(".sheet thead th")
     assert roles.all_inner_texts() == ["Line", "core's name", "core's name", "lengths"]
-    names = user.page.get_by_test_id("stMultiSelect").first.get_by_role("combobox")
-    names.scroll_into_view_if_needed()  # scrolling closes an open list
-    user.settle()
-    names.click()
-    user.page.get_by_role("option", name="Tree", exact=True).click()
+    user.pick(user.page.get_by_test_id("stMultiSelect").first.get_by_role("combobox"), "Tree")
     user.sees("2 cores with")
     user.settle()
     user.type("Lines that are no data", "2-3")

@@ -25,8 +25,7 @@ def with_table(visit, table, folder):
 
 
 def hold(visitor, trait):
-    visitor.page.get_by_test_id("stMultiSelect").first.get_by_role("combobox").click()
-    visitor.page.get_by_role("option", name=trait, exact=True).click()
+    visitor.pick(visitor.page.get_by_test_id("stMultiSelect").first.get_by_role("combobox"), trait)
     visitor.page.keyboard.press("Escape")
     visitor.settle()
 
@@ -70,8 +69,7 @@ def test_a_table_whose_family_column_must_be_named(visit, tmp_path):
     user = with_table(visit, progeny_trial().rename(columns={"family": "**kin**"}), tmp_path)
     user.sees("Say which column is the family")
     box = user.page.get_by_test_id("stSelectbox").filter(has_text="**kin**").get_by_role("combobox")
-    box.click()
-    user.page.get_by_role("option", name="Family", exact=True).click()
+    user.pick(box, "Family")
     user.sees("has a heritability of")
     user.select("The trees of a family are", "Full sibs (0.5)")
     user.sees("Family (full sibs)")
