@@ -6,6 +6,8 @@ from ipaddress import ip_address
 import streamlit as st
 from streamlit import config
 
+from pages.shared import plotly_script
+
 
 def _is_loopback(address: str) -> bool:
     try:
@@ -17,7 +19,7 @@ def _is_loopback(address: str) -> bool:
 # Arrow's own allocator keeps what a page's finished thread has freed. Arrow reads this on loading.
 os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
 
-app = st.App("pages/main.py")
+app = st.App("pages/main.py", routes=[plotly_script.route(st.get_option("server.baseUrlPath"))])
 
 # A web site could point its own name at 127.0.0.1, and so use the dashboard from the visitor's
 # browser. This is not in config.toml, where it would also lock out a class.

@@ -13,6 +13,7 @@ from fiberld_core.results.comparison import compare_models
 from fiberld_core.results.estimates import Estimate
 from fiberld_core.results.result import Result, borrows_shape
 from pages.shared import display, navigation, results
+from pages.shared.charts import chart
 from pages.shared.needs import shown_core
 from pages.shared.settings_widgets import ask_about_borer, setting_widget
 from pages.state.core_view import CoreView
@@ -43,11 +44,11 @@ def models(view: CoreView, analysis: Analysis) -> None:
     with quantiles:
         st.subheader("Q-Q plot", anchor=False)
         st.caption("Sorted lengths against the model's. The points should follow the line.")
-        display.chart(quantile_figure(chosen_first), "quantiles")
+        chart(quantile_figure(chosen_first), "quantiles")
     with residuals:
         st.subheader("Residuals", anchor=False)
         st.caption("Cells found less cells expected. Most should lie between the lines.")
-        display.chart(residual_figure(chosen_first), "residuals")
+        chart(residual_figure(chosen_first), "residuals")
 
 
 def left_out(fit: Result) -> None:

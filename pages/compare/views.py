@@ -14,6 +14,7 @@ from fiberld_core.study.comparing import other_trait_columns, other_trait_of
 from fiberld_core.study.record import Study
 from pages.compare.choices import WIDTH, choose, pick
 from pages.shared import display
+from pages.shared.charts import chart
 from pages.state.form import Form
 from pages.state.visitor import remembered
 
@@ -47,7 +48,7 @@ def _groups(study: Study, comparison: Comparison, row: DeltaGenerator) -> None:
     )
     picture, numbers = st.columns(2, gap="medium")
     with picture:
-        display.chart(figures.means_figure(comparison, grouping, _HEIGHT), "means")
+        chart(figures.means_figure(comparison, grouping, _HEIGHT), "means")
         st.caption(wording.points_text(comparison))
     with numbers:
         _table(tables.means_table(comparison, grouping))
@@ -63,7 +64,7 @@ def _groups(study: Study, comparison: Comparison, row: DeltaGenerator) -> None:
 def _pith_to_bark(study: Study, comparison: Comparison, row: DeltaGenerator) -> None:
     factors = {name: f"by {name}" for name in figures.curve_factors(comparison)}
     factor = _one_of(row, "Curves by", factors) if factors else None
-    display.chart(figures.ring_figure(comparison, factor, _HEIGHT), "rings")
+    chart(figures.ring_figure(comparison, factor, _HEIGHT), "rings")
     said = [wording.curve_answer(comparison)] if comparison.layout.by else []
     display.aside(*said, wording.curve_text(comparison))
 
@@ -83,7 +84,7 @@ def _other_trait(study: Study, comparison: Comparison, row: DeltaGenerator) -> N
         display.notice("info", str(error))
         return
     if other:
-        display.chart(figures.scatter_figure(comparison, other, _HEIGHT), "scatter")
+        chart(figures.scatter_figure(comparison, other, _HEIGHT), "scatter")
         display.aside(correlation_text(comparison, other))
 
 

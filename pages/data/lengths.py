@@ -11,6 +11,7 @@ from fiberld_core.results import wording
 from fiberld_core.study.intake import without_cores
 from fiberld_core.study.record import Study
 from pages.shared import display
+from pages.shared.charts import chart
 from pages.shared.study_bar import core_picker, picked_core
 from pages.state.actions import action
 from pages.state.core_view import screened_and_prepared
@@ -40,7 +41,7 @@ def core_lengths(study: Study) -> None:
         display.table(raw_table(raw_figures(screened.lengths)))
     with picture:
         if isinstance(prepared, Prepared):
-            display.chart(data_figure(prepared.observations, prepared.instrument.even_step), "data")
+            chart(data_figure(prepared.observations, prepared.instrument.even_step), "data")
             display.aside(f"Instrument: {wording.instrument_text(prepared.instrument)}.")
         else:
             display.notice("failed", str(prepared))

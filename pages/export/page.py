@@ -10,6 +10,7 @@ from fiberld_core.saving.archive import SUFFIX, save
 from fiberld_core.study.record import Study
 from pages.export import parts
 from pages.shared import display, downloads, navigation, results
+from pages.shared.charts import image_format_switch
 from pages.shared.needs import lacks, when_fitted
 from pages.shared.samples import core_samples
 from pages.shared.study_bar import core_picker, picked_core, study_bar
@@ -63,7 +64,7 @@ def saved_file_and_options(study: Study) -> None:
         words = "For Excel in countries that write 2,5 instead of 2.5."
         label = "CSV with semicolons and decimal commas"
         parts.csv_form().field(st.toggle, "european", label, help=words)
-        display.image_format_switch()
+        image_format_switch()
 
 
 study_bar()

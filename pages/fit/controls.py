@@ -9,6 +9,7 @@ from fiberld_core.results.result import Result, has_classes
 from pages.fit import kept, parameters
 from pages.fit.plot_widgets import plot_controls
 from pages.shared import display
+from pages.shared.charts import chart
 from pages.shared.settings_form import SettingsForm
 from pages.shared.settings_widgets import search_details, setting_widget
 from pages.state.core_view import CoreView
@@ -51,7 +52,7 @@ def _search(fit: Result | None) -> None:
     with st.container(horizontal=True, gap="xsmall", key="search"):
         for name, figure in figures.items():
             figure.update_layout(height=_SEARCH_HEIGHT, margin_t=24)
-            display.chart(figure, name)
+            chart(figure, name)
         with st.container(width=_CHOICE_WIDTH):
             display.aside(*words)
 

@@ -5,6 +5,7 @@ import streamlit as st
 from fiberld_core.one_core import kept
 from fiberld_core.results.result import Result
 from pages.shared import display
+from pages.shared.charts import chart
 from pages.state.actions import action
 from pages.state.core_view import CoreView
 
@@ -40,4 +41,4 @@ def comparison(view: CoreView) -> None:
                 remove = action(view.set_kept, [other for other in fits if other is not fit])
                 st.button(f"Remove {letter}", on_click=remove, type="tertiary")
     with picture:
-        display.chart(kept.kept_figure(fits), "kept")
+        chart(kept.kept_figure(fits), "kept")

@@ -18,6 +18,7 @@ from pages.fit import answer, kept
 from pages.fit.controls import controls
 from pages.fit.plot_widgets import plot_form, plot_style
 from pages.shared import display, navigation, results
+from pages.shared.charts import chart
 from pages.shared.needs import shown_core
 from pages.shared.screen import is_narrow
 from pages.state.core_view import CoreView
@@ -40,7 +41,7 @@ def plots(view: CoreView, fit: Result | None, stacked: bool, key: str = "fit") -
         if fit:
             display.notice("failed", f"{error} See “Plot settings”.")
         return
-    display.chart(figure, key, height="content" if stacked else "stretch", alt=PLOT_WORDS)
+    chart(figure, key, height="content" if stacked else "stretch", alt=PLOT_WORDS)
 
 
 def unfitted(view: CoreView, stacked: bool) -> go.Figure:

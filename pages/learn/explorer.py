@@ -11,6 +11,7 @@ from fiberld_core.results import wording
 from fiberld_core.teaching.figures import explorer_figure
 from fiberld_core.teaching.lesson import EXAMPLE_PARAMETERS, explored
 from pages.shared import display
+from pages.shared.charts import chart
 from pages.shared.screen import is_narrow
 from pages.shared.wood_widgets import LINKED, diameter_slider
 
@@ -51,7 +52,7 @@ def density_explorer() -> None:
         return
     mean, sd = (wording.millimetres(tree[name]) for name in ("fiber_mean", "fiber_sd"))
     display.lead(f"In the tree these fibers average {mean}, with an SD of {sd}.")
-    display.chart(explorer_figure(distribution, PlotStyle(log_x=log_x), stacked), "explorer")
+    chart(explorer_figure(distribution, PlotStyle(log_x=log_x), stacked), "explorer")
     for scale in SCALE_STEPS:
         label, sentence = wording.SCALE_WORDS[scale]
         st.caption(f"**{label} scale.** {sentence}")

@@ -10,6 +10,7 @@ from fiberld_core.results import wording
 from fiberld_core.teaching.figures import borer_figure, means_figure
 from fiberld_core.teaching.lesson import Effect, Lesson
 from pages.shared import display, navigation, results
+from pages.shared.charts import chart
 from pages.shared.wood_widgets import LINKED
 from pages.state.visitor import memo, visitor
 
@@ -106,7 +107,7 @@ def guided_path(lesson: Lesson, settings: Settings) -> None:
     picture, words, bars = st.columns([11, 10, 10], gap="small")
     with picture:
         core = borer_figure(lesson, steps[-1].effect, _PICTURE_HEIGHT)
-        display.chart(core, "borer", alt="The core among the cells of the wood, seen end on")
+        chart(core, "borer", alt="The core among the cells of the wood, seen end on")
     with words:
         if place < len(_STEPS):
             _explain(lesson, steps[-1])
@@ -115,4 +116,4 @@ def guided_path(lesson: Lesson, settings: Settings) -> None:
     with bars:
         means = {step.effect: lesson.naive_means()[step.effect] for step in steps}
         figure = means_figure(lesson.wood.fiber_mean, means, fitted)
-        display.chart(figure, "means", alt="The true mean length, and the mean at each step")
+        chart(figure, "means", alt="The true mean length, and the mean at each step")

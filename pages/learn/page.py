@@ -6,7 +6,7 @@ from fiberld_core.teaching.figures import borer_figure, populations_figure
 from fiberld_core.teaching.lesson import Lesson
 from pages.learn.explorer import density_explorer
 from pages.learn.guided_path import guided_path
-from pages.shared import display
+from pages.shared.charts import chart
 from pages.shared.screen import is_narrow
 from pages.shared.wood_widgets import LINKED, preset_buttons, section_sliders, wood_sliders
 
@@ -16,9 +16,9 @@ VIEWS = ["Virtual borer", "Guided path", "Density explorer"]
 def virtual_borer(lesson: Lesson) -> None:
     borer, populations = st.columns([2, 3], gap="medium")
     with borer:
-        display.chart(borer_figure(lesson), "borer")
+        chart(borer_figure(lesson), "borer")
     with populations:
-        display.chart(populations_figure(lesson, is_narrow()), "populations")
+        chart(populations_figure(lesson, is_narrow()), "populations")
     st.caption(
         "Each line is a cell standing in the wood, and the outline is the core, seen end on. Rings "
         "mark the fines, the short cells. The histograms count simulated cells that were placed at "

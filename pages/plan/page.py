@@ -9,6 +9,7 @@ from fiberld_core.planning import output as planning_output
 from fiberld_core.planning.designs import compare_designs
 from fiberld_core.results import wording
 from pages.shared import display
+from pages.shared.charts import chart
 from pages.shared.wood_widgets import LINKED, preset_buttons, section_sliders, wood_sliders
 
 DATA_TYPES = {label: name for name, label in wording.DATA_TYPES.items()}
@@ -58,4 +59,4 @@ with table:
         "microscope counts uncut fibers only; an OFA counts every piece, and the fines."
     )
 with picture:
-    display.chart(planning_output.precision_figure(designs, wanted), "precision")
+    chart(planning_output.precision_figure(designs, wanted), "precision")

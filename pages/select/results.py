@@ -14,6 +14,7 @@ from fiberld_core.study.record import Study
 from fiberld_core.study.selecting import adopting, choosing
 from pages.select.choice_widgets import tied
 from pages.shared import display, downloads
+from pages.shared.charts import chart
 from pages.state.actions import action
 from pages.state.form import Form
 from pages.state.visitor import remembered, visitor
@@ -121,7 +122,7 @@ def decision_sheet(study: Study, selection: Selection) -> None:
     diversity, traits = st.columns(2, gap="large")
     with diversity:
         st.subheader("Gain and diversity", anchor=False, help=wording.TRADE_OFF)
-        display.chart(figures.trade_off_figure(selection), "trade-off")
+        chart(figures.trade_off_figure(selection), "trade-off")
     with traits:
         st.subheader("What the list does to each trait", anchor=False, help=wording.OTHER_TRAITS)
         display.table(tables.shown_effects(selection))
@@ -135,7 +136,7 @@ def background(selection: Selection) -> None:
         st.subheader("Where the variation lies", anchor=False, help=wording.HERITABILITY)
         picture, table = st.columns([2, 3], gap="large")
         with picture:
-            display.chart(figures.variation_figure(values), "variation")
+            chart(figures.variation_figure(values), "variation")
             display.table(tables.model_table(values.model, values.covariates))
         with table:
             display.table(tables.variation_table(values))

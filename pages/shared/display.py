@@ -1,4 +1,4 @@
-"""Showing text, tables and figures.
+"""Showing text and tables.
 
 Streamlit reads its messages as Markdown. These helpers escape instead, so that the names of
 files, columns and cores show as typed.
@@ -11,14 +11,11 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from fiberld_core.drawing import section as section_drawing
 from fiberld_core.model.sections import Section
 from fiberld_core.version import CREDIT, SOFTWARE
-from pages.state.form import Form
-from pages.state.visitor import remembered
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,26 +91,6 @@ def progress_in(slot: Any, text: str) -> Callable[[float], None]:
         slot.progress(share, text)
 
     return show
-
-
-def _image_form() -> Form:
-    return remembered("images", lambda: Form("images", format="png"))
-
-
-def chart(figure: go.Figure, key: str, **options: Any) -> Any:
-    kind = _image_form()["format"]
-    image = {"format": kind, "filename": f"fiberld_{key}", "scale": 3 if kind == "png" else 1}
-    config = {
-        "displaylogo": False,
-        "toImageButtonOptions": image,
-        "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
-    }
-    return st.plotly_chart(figure, key=key, config=config, **options)
-
-
-def image_format_switch() -> None:
-    formats = {"png": "PNG", "svg": "SVG"}
-    _image_form().buttons("format", "The camera icon on a plot saves it as", formats)
 
 
 def footer() -> None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from fiberld_core.samples.catalogue import borer_picture
 from pages.shared import display, navigation
+from pages.shared.charts import chart
 from pages.shared.drop_zone import drop_zone
 from pages.shared.earlier_studies import earlier_studies
 from pages.shared.samples import first_core_sample, trial_sample
@@ -33,7 +34,7 @@ with words:
         trial_sample("trial")
     earlier_studies()
 with picture:
-    display.chart(borer_picture(), "borer")
+    chart(borer_picture(), "borer")
     st.caption("A simulated 5 mm core, seen end on. Most of the fibers in it have been cut.")
     with st.container(gap=None):
         navigation.link("learn", "**Learn** the method on a virtual borer →")

@@ -10,7 +10,6 @@ import streamlit as st
 from fiberld_core.errors import typed_number
 from pages.state.actions import action
 
-
 _serial_numbers = count()
 
 

@@ -13,6 +13,7 @@ from fiberld_core.trial import figures
 from fiberld_core.trial.outcomes import Trial
 from fiberld_core.trial.pairs import difference
 from pages.shared import display, navigation
+from pages.shared.charts import chart
 from pages.state.form import Form
 from pages.state.visitor import remembered, visitor
 
@@ -25,11 +26,10 @@ def _view() -> Form:
 
 def _clickable(study: Study, trial: Trial, key: str, draw: Callable[[Trial], go.Figure]) -> None:
     figure = study.memo(key, lambda: draw(trial))
-    event = display.chart(figure, key, on_select="rerun", selection_mode="points")
-    for point in event["selection"]["points"]:
-        if isinstance(rank := point.get("customdata"), int) and rank < len(trial.ranked):
-            visitor().core_name = trial.ranked[rank].core.name
-            navigation.go("fit")
+    rank = chart(figure, key, clickable=True)
+    if isinstance(rank, int) and rank < len(trial.ranked):
+        visitor().core_name = trial.ranked[rank].core.name
+        navigation.go("fit")
     st.caption(f"Click a point to open that core on the Fit page. {figures.thinning_words(trial)}")
 
 
@@ -61,7 +61,7 @@ def _curves(study: Study, trial: Trial) -> None:
         **_view().bound("curves", chosen),
     )
     if chosen:
-        display.chart(figures.densities_figure([analyses[name] for name in chosen]), "curves")
+        chart(figures.densities_figure([analyses[name] for name in chosen]), "curves")
 
 
 def _pair(study: Study, trial: Trial) -> None:
@@ -75,7 +75,7 @@ def _pair(study: Study, trial: Trial) -> None:
     pair = [analyses[first], analyses[second]]
     display.lead(wording.difference_text(first, second, difference(*pair)))
     st.caption("Picking the two extremes of many cores overstates their difference.")
-    display.chart(figures.densities_figure(pair), "pair")
+    chart(figures.densities_figure(pair), "pair")
 
 
 _PICTURES = {

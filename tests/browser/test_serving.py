@@ -40,6 +40,12 @@ def test_a_deep_link_works_on_a_cold_server_that_only_this_computer_reaches(visi
         assert b"Methods" in user.download("HTML report", tmp_path).read_bytes()
 
 
+def test_plots_are_drawn_where_the_dashboard_is_a_folder_of_a_web_site(visit):
+    command = [*STREAMLIT, "--server.baseUrlPath=wood/fibers", "--server.port"]
+    with served(command, base_path="/wood/fibers") as (address, _):
+        assert "Fibers" in visit("learn?view=Density+explorer", address).traces()
+
+
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGTERM")
 def test_a_terminated_server_leaves_no_worker_behind(visit):
     with served() as (address, server):

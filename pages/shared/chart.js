@@ -1,0 +1,104 @@
+// One Plotly figure in a frame. Streamlit calls the default export for each new figure or theme.
+const USUAL_HEIGHT = 400;
+const TOOLBAR = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+const charts = new WeakMap();
+let library = null;
+
+function loadPlotly(address) {
+  library ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: address });
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      library = null; // so that the next figure tries again
+      reject(new Error(`${address} could not be loaded`));
+    };
+    document.head.append(script);
+  });
+  return library;
+}
+
+// The page's colours and type, spelled out, as a saved picture has no stylesheet.
+function template(element) {
+  const theme = (name) => getComputedStyle(element).getPropertyValue(`--st-${name}`).trim();
+  const [color, background] = [theme("text-color"), theme("background-color")];
+  const font = { color, family: theme("font"), size: 12 };
+  const axis = { gridcolor: theme("border-color-light"), title: { font: { size: 14 } } };
+  const layout = {
+    font,
+    title: { font: { size: 16, weight: "bold" } },
+    paper_bgcolor: background,
+    plot_bgcolor: background,
+    xaxis: { ...axis, showgrid: false },
+    yaxis: axis,
+    margin: { pad: 8 },
+    hoverlabel: { bgcolor: background, bordercolor: theme("border-color"), font },
+  };
+  return { layout };
+}
+
+class Chart {
+  constructor(parent) {
+    this.frame = parent.appendChild(document.createElement("div"));
+    this.frame.className = "chart";
+    this.plot = this.frame.appendChild(document.createElement("div"));
+    this.resizes = new ResizeObserver(() => this.drawSoon());
+    this.resizes.observe(this.frame);
+  }
+
+  show(figure, options, onClick) {
+    const { data, layout } = JSON.parse(figure);
+    Object.assign(this, { options, onClick, data, isNew: true });
+    this.layout = { ...layout, template: template(this.frame) };
+    this.frame.style.height = options.stretches ? "100%" : `${layout.height ?? USUAL_HEIGHT}px`;
+    this.frame.role = options.alt ? "figure" : null;
+    this.frame.ariaLabel = options.alt;
+    this.drawSoon();
+  }
+
+  // What changes while Plotly is loading is drawn in one go.
+  async drawSoon() {
+    if (this.frame.ariaBusy === "true") return;
+    this.frame.ariaBusy = "true";
+    try {
+      this.draw(await loadPlotly(this.options.library));
+    } catch (error) {
+      this.frame.dataset.problem = "The plot could not be drawn. Reload the page.";
+      console.error(error);
+    } finally {
+      this.frame.ariaBusy = "false";
+    }
+  }
+
+  draw(Plotly) {
+    const { clientWidth: width, clientHeight: height } = this.frame;
+    const isResized = width !== this.layout.width || height !== this.layout.height;
+    if (!width || !height || !(this.isNew || isResized)) return;
+    // Plotly has noted any zoom in this layout, so a resized plot keeps it.
+    this.layout = { ...this.layout, width, height };
+    const isFirst = !this.plot.data;
+    Plotly.react(this.plot, this.data, this.layout, {
+      displaylogo: false,
+      modeBarButtons: TOOLBAR,
+      toImageButtonOptions: this.options.image,
+    });
+    if (isFirst && this.options.clickable) {
+      this.plot.on("plotly_click", ({ points }) => this.onClick(points[0].customdata));
+    }
+    this.isNew = false;
+    delete this.frame.dataset.problem;
+  }
+
+  // Streamlit also asks for this when one figure has overtaken another.
+  releaseIfGone() {
+    if (this.frame.isConnected) return;
+    this.resizes.disconnect();
+    window.Plotly?.purge(this.plot);
+  }
+}
+
+export default function ({ data: [figure, options], parentElement, setTriggerValue }) {
+  if (!charts.has(parentElement)) charts.set(parentElement, new Chart(parentElement));
+  const chart = charts.get(parentElement);
+  chart.show(figure, options, (customdata) => setTriggerValue("clicked", customdata));
+  return () => chart.releaseIfGone();
+}
