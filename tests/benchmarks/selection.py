@@ -209,8 +209,8 @@ def one_gain(seed):
 def gains(trials=16):
     found = np.array(Parallel(-1)(delayed(one_gain)(seed) for seed in range(trials)))
     ways = ("breeding value", "corrected mean", "length-weighted mean", "raw mean")
-    for way, own in zip(ways, found.T, strict=True):
-        print(f"| {way} | {own.mean():.3f} | {own.std(ddof=1) / trials**0.5:.3f} |")
+    for way, gain in zip(ways, found.T, strict=True):
+        print(f"| {way} | {gain.mean():.3f} | {gain.std(ddof=1) / trials**0.5:.3f} |")
 
 
 def write_core(folder, name, length, seed):

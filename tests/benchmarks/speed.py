@@ -51,9 +51,11 @@ def time_fits():
         slow = partial(
             literal.loglik, lengths.tolist(), list(estimates(fit).values()), options["r"]
         )
-        own = seconds(partial(summarised, lengths, **options), 21)
+        took = seconds(partial(summarised, lengths, **options), 21)
         gap = abs(slow() - fit.loglik)
-        print(f"| {name}, {fit.settings.model} | {own:.3f} s | {seconds(slow):.3f} s | {gap:.0e} |")
+        print(
+            f"| {name}, {fit.settings.model} | {took:.3f} s | {seconds(slow):.3f} s | {gap:.0e} |"
+        )
 
 
 def time_recorded():
@@ -89,9 +91,9 @@ def time_large(folder):
         path.write_text("No;Length;Width\n" + "".join(rows).replace(".", ","))
         script = "import sys, fiberld_core; fiberld_core.read_lengths(sys.argv[1])"
         peak = run_measured([sys.executable, "-c", script, path])[1]
-        own = seconds(partial(fl.read_lengths, path), 3)
+        took = seconds(partial(fl.read_lengths, path), 3)
         print(
-            f"reading {count:,} rows of three columns, decimal commas: {own:.2f} s, {peak:.0f} MB"
+            f"reading {count:,} rows of three columns, decimal commas: {took:.2f} s, {peak:.0f} MB"
         )
 
 

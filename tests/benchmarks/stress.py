@@ -59,10 +59,10 @@ def widest_optimum(fit, lengths, rng):
     best = sorted(sound, key=lambda candidate: -candidate.optimum.value)[:3]
     return max(
         (
-            objective.likelihood.on_cells(box.population, own.theta),
-            standing_fibers(box.population, own.theta, fit.settings.geometry).mean[0].real,
+            objective.likelihood.on_cells(box.population, candidate.theta),
+            standing_fibers(box.population, candidate.theta, fit.settings.geometry).mean[0].real,
         )
-        for own in best
+        for candidate in best
     )
 
 
@@ -95,7 +95,7 @@ def one_fit(seed):
     lognormal = compare_models(fit).simple
     with np.errstate(all="ignore"):
         widest, mean = widest_optimum(fit, lengths, rng)
-    own = fit.tree["fiber_mean"]
+    default = fit.tree["fiber_mean"]
     return {
         "seed": seed,
         "wood": name,
@@ -103,7 +103,7 @@ def one_fit(seed):
         "r": r,
         "model": model,
         "short": widest - fit.loglik,
-        "mean off, SE": abs(mean - own.estimate) / (own.se or np.nan),
+        "mean off, SE": abs(mean - default.estimate) / (default.se or np.nan),
         "under lognormal": lognormal.loglik - fit.loglik,
         "status": fit.status,
         "seconds": seconds,
@@ -117,11 +117,11 @@ def main(fits=1000, first=0):
     print(missed.round(3).to_string(index=False))
     print(pd.crosstab(rows["wood"], rows["status"]))
     print(f"{len(rows)} fits, no exception; slowest {rows['seconds'].max():.2f} s")
-    for exact, own in rows.groupby(rows["wood"].isin(WOODS)):
+    for exact, kind in rows.groupby(rows["wood"].isin(WOODS)):
         print(
-            f"{'exact' if exact else 'recorded'}: {(own['short'] <= 0.05).mean():.1%} within 0.05 "
-            f"of the wider search; largest miss {own['short'].max():.2f}, which moves the mean by "
-            f"at most {own['mean off, SE'][own['short'] > 0.05].max():.2f} SE"
+            f"{'exact' if exact else 'recorded'}: {(kind['short'] <= 0.05).mean():.1%} within 0.05 "
+            f"of the wider search; largest miss {kind['short'].max():.2f}, which moves the mean by "
+            f"at most {kind['mean off, SE'][kind['short'] > 0.05].max():.2f} SE"
         )
     print(f"most that a fit lies under the lognormal: {rows['under lognormal'].max():.4f}")
 

@@ -22,8 +22,8 @@ def megabytes(process):
     """Resident memory, with that of its workers."""
     total = 0
     with suppress(psutil.Error):
-        for own in [process, *process.children(recursive=True)]:
-            total += own.memory_info().rss
+        for member in [process, *process.children(recursive=True)]:
+            total += member.memory_info().rss
     return total / 1e6
 
 

@@ -75,7 +75,7 @@ def one_rate(rate, trees, seed):
     analyser, microscope = stand.but(step=0.01, limit=0.2), stand.but(microscope=True)
     seeds = range(trees * seed, trees * (seed + 1))
     found = fl.estimate_breakage(
-        {own: (analyser.lengths(5000, own), microscope.lengths(200, own)) for own in seeds}
+        {tree: (analyser.lengths(5000, tree), microscope.lengths(200, tree)) for tree in seeds}
     )
     return found.estimate, found.se, found.lower <= rate <= found.upper
 

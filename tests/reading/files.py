@@ -90,10 +90,10 @@ def random_file(lengths, rng):
     if kind != "text":
         return workbook(kind, {"Data": rows})
     if delimiter == " ":
-        lines = ["".join(f"{own:>18}" for own in row) for row in rows]
+        lines = ["".join(f"{entry:>18}" for entry in row) for row in rows]
     else:
         quote = pick("", "", '"')
-        lines = [delimiter.join(f"{quote}{own}{quote}" for own in row) for row in rows]
+        lines = [delimiter.join(f"{quote}{entry}{quote}" for entry in row) for row in rows]
     end = pick("\n", "\r\n", "\r")
     text = end.join(lines) + pick("", end, end * 3)
     return text.encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"))

@@ -51,7 +51,7 @@ def build(layout, seed):
         .tolist()
         for size in sizes
     ]
-    word = {key: pick(own) for key, own in WORDS.items()}
+    word = {key: pick(choices) for key, choices in WORDS.items()}
     names, heading = pick(NAMES)[:count], f"{word['length']} ({unit})"
     closing, gap, numbered = pick([0, 0, 2, 3, 5]), pick([[], [[]]]), pick([True, False])
 
@@ -63,7 +63,9 @@ def build(layout, seed):
 
     def table(header, columns, labelled=numbered):
         longest = max(map(len, columns))
-        rows = [[own[at] if at < len(own) else "" for own in columns] for at in range(longest)]
+        rows = [
+            [column[at] if at < len(column) else "" for column in columns] for at in range(longest)
+        ]
         ends = [list(row) for row in zip(*map(statistics, columns), strict=True)]
         if labelled:
             rows = [[at, *row] for at, row in enumerate(rows, 1)]
@@ -71,19 +73,19 @@ def build(layout, seed):
             header = [[word["number"], *header[0]], *header[1:]]
         return [*header, *rows, *(gap if ends else []), *ends]
 
-    def widths(own):
-        return rng.normal(30, 3, len(own)).round(1).tolist()
+    def widths(lengths):
+        return rng.normal(30, 3, len(lengths)).round(1).tolist()
 
     title = pick([[], [["Fiber study 2024: 5 mm cores"], []]])
     if layout == "single":
         rows = table([[heading]], cores)
     elif layout in ("long", "nested"):
         merged, rows = pick([True, False]), [[word["family"], word["tree"], heading]]
-        for place, own in enumerate(cores):
+        for place, lengths in enumerate(cores):
             label = [f"F{place // 2}", place % 2 + 1 if layout == "nested" else names[place]]
-            rows += [[*(["", ""] if merged and at else label), x] for at, x in enumerate(own)]
+            rows += [[*(["", ""] if merged and at else label), x] for at, x in enumerate(lengths)]
             if not merged:
-                ends = zip(word["summary"], statistics(own), strict=False)
+                ends = zip(word["summary"], statistics(lengths), strict=False)
                 rows += [["", text, x] for text, x in ends]
     elif layout == "columns":
         families = pick([[], [[word["family"], *(place // 2 + 1 for place in range(count))]]])
@@ -91,26 +93,29 @@ def build(layout, seed):
     elif layout == "pairs":
         upper = [cell for name in names for cell in (name, "")]
         lower = [heading, "Width (µm)"] * count
-        rows = table([upper, lower], [x for own in cores for x in (own, widths(own))], False)
+        rows = table(
+            [upper, lower], [x for lengths in cores for x in (lengths, widths(lengths))], False
+        )
     elif layout == "rows":
         rows = [[word["tree"], *(f"M{at + 1}" for at in range(max(map(len, cores))))]]
-        rows += [[name, *own] for name, own in zip(names, cores, strict=True)]
+        rows += [[name, *lengths] for name, lengths in zip(names, cores, strict=True)]
     elif layout == "stacked":
         rows, form = [], pick([lambda n: [f"{word['tree']} {n}"], lambda n: [word["tree"], n]])
-        for name, own in zip(names, cores, strict=True):
-            rows += [form(name), *table([[heading]], [own]), []]
+        for name, lengths in zip(names, cores, strict=True):
+            rows += [form(name), *table([[heading]], [lengths]), []]
     elif layout == "kinds":
         rows = [[word["tree"], "Type", heading]]
-        for name, own in zip(names, cores, strict=True):
-            for x in own:
+        for name, lengths in zip(names, cores, strict=True):
+            for x in lengths:
                 rows += [
                     [name, "Fibre", x],
                     *[[name, "Vessel", round(x / 3, digits)]] * pick([0, 1]),
                 ]
-    truth = [np.array(own) / factor for own in cores]
+    truth = [np.array(lengths) / factor for lengths in cores]
     if layout == "sheets":
         sheets = {
-            name: title + table([[heading]], [own]) for name, own in zip(names, cores, strict=True)
+            name: title + table([[heading]], [lengths])
+            for name, lengths in zip(names, cores, strict=True)
         }
         return Built(sheets, truth)
     return Built({"Data": title + rows}, truth)

@@ -13,7 +13,7 @@ from tests.reading.sheets import LAYOUTS, as_text, build
 
 
 def cells_taken_for_lengths(plan):
-    grids = {id(own.table.grid): own.table.grid for own in plan.tables}.values()
+    grids = {id(part.table.grid): part.table.grid for part in plan.tables}.values()
     return sum(
         role_of([table for table in plan.tables if table.table.grid is grid], row, column)
         is Role.LENGTH

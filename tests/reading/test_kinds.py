@@ -41,7 +41,7 @@ def asked(rows, many=True, **options):
 
 def long_table(header, labels):
     pairs = zip(labels, (A, B, C, D), strict=True)
-    return [[*header, "Length"], *([*label, x] for label, own in pairs for x in own)]
+    return [[*header, "Length"], *([*label, x] for label, lengths in pairs for x in lengths)]
 
 
 def test_a_core_is_named_by_several_columns():
@@ -251,16 +251,16 @@ def test_length_weighted_classes_give_the_answer_of_their_cells(top):
     rows = [*top, *zip(RANGES, shares, strict=True)]
     assert asked(rows).option == "total_count"
     fit = analyse(reading(as_text(rows), total_count=20_000).whole, Settings()).fit
-    own, direct = fit.tree["fiber_mean"], fl.fled(CELLS, min_length=0.1).tree["fiber_mean"]
+    from_file, direct = fit.tree["fiber_mean"], fl.fled(CELLS, min_length=0.1).tree["fiber_mean"]
     assert (fit.status, "weighted_classes" in codes(fit)) == ("ok", True)
-    assert own.estimate == pytest.approx(direct.estimate, abs=direct.se / 3)
-    assert own.se == pytest.approx(direct.se, rel=0.1)
+    assert from_file.estimate == pytest.approx(direct.estimate, abs=direct.se / 3)
+    assert from_file.se == pytest.approx(direct.se, rel=0.1)
 
 
 def test_subtotals_and_a_mean_of_all_are_no_cores():
     rows = [["Tree", "Length"]]
-    for name, own in zip("abc", (A, B, C), strict=True):
-        rows += [*([name, x] for x in own), [f"{name} Ergebnis", np.mean(own).round(4)]]
+    for name, lengths in zip("abc", (A, B, C), strict=True):
+        rows += [*([name, x] for x in lengths), [f"{name} Ergebnis", np.mean(lengths).round(4)]]
     rows.append(["Gesamt", np.mean(A + B + C).round(4)])
     assert cores(rows) == {"a": A, "b": B, "c": C}
 
@@ -270,7 +270,9 @@ def test_subtotals_and_a_mean_of_all_are_no_cores():
 def test_a_name_written_once_or_dittoed(under, place):
     named = dict(zip(["Control", "1", "2", "3"], (A, B, C, D), strict=True))
     rows = [["Tree", "Length"]]
-    rows += [[under if at else n, x] for n, own in named.items() for at, x in enumerate(own)]
+    rows += [
+        [under if at else n, x] for n, lengths in named.items() for at, x in enumerate(lengths)
+    ]
     found = reading(workbook("xls", {"S": [row[::place] for row in rows]}), many=True).cores
     assert {core.name: core.readable_lengths().tolist() for core in found} == named
 
@@ -286,8 +288,11 @@ def test_a_core_in_several_rows():
     wrapped = [["Tree", "Lengths"]]
     wrapped += [["" if i else n, *x[i : i + 10]] for n, x in named.items() for i in (0, 10, 20)]
     measures = [["Tree", "Measure", *range(1, 31)]]
-    for name, own in named.items():
-        measures += [[name, "Length", *own], ["", "Width", *(round(14 * x, 1) for x in own[::-1])]]
+    for name, lengths in named.items():
+        measures += [
+            [name, "Length", *lengths],
+            ["", "Width", *(round(14 * x, 1) for x in lengths[::-1])],
+        ]
     grids = [row for n, x in named.items() for row in ([n], x[:10], x[10:20], x[20:], [])]
     for rows in (wrapped, measures, grids):
         assert {n: sorted(x) for n, x in cores(rows).items()} == {
@@ -298,8 +303,8 @@ def test_a_core_in_several_rows():
 @pytest.mark.parametrize("more", [[], [["Age", 34]]])
 def test_blocks_under_a_label_and_a_number(more):
     rows = []
-    for name, own in zip((101, 102, 103), (A, B, C), strict=True):
-        rows += [["Tree", name], *more, *enumerate(own, 1), []]
+    for name, lengths in zip((101, 102, 103), (A, B, C), strict=True):
+        rows += [["Tree", name], *more, *enumerate(lengths, 1), []]
     assert cores(rows) == {"101": A, "102": B, "103": C}
 
 
@@ -318,8 +323,8 @@ def test_a_few_lengths_with_grouped_digits_are_no_titles():
 @pytest.mark.parametrize("gap", [[[]], []], ids=["gaps", "numbering"])
 def test_unnamed_lists_under_each_other_are_asked_about(gap):
     rows = [["No", "Length"]]
-    for own in (A, B, C):
-        rows += [*enumerate(own, len(rows) if gap else 1), *gap]
+    for lengths in (A, B, C):
+        rows += [*enumerate(lengths, len(rows) if gap else 1), *gap]
     assert asked(rows).choices == ("blocks", "single")
     assert cores(rows, layout="blocks") == {"Block 1": A, "Block 2": B, "Block 3": C}
     assert cores(rows, layout="single") == {"core": A + B + C}
@@ -327,8 +332,8 @@ def test_unnamed_lists_under_each_other_are_asked_about(gap):
 
 def test_kinds_of_cells_within_each_core_can_be_kept():
     rows = [["Tree", "Art", "Length"]]
-    for name, own in (("a", A), ("b", C)):
-        rows += [*([name, "F", x] for x in own), *([name, "V", x / 4] for x in D[:10])]
+    for name, lengths in (("a", A), ("b", C)):
+        rows += [*([name, "F", x] for x in lengths), *([name, "V", x / 4] for x in D[:10])]
     assert asked(rows).other == ("keep", "Art=F")
     assert cores(rows, keep="Art=F") == {"a": A, "b": C}
 
@@ -368,5 +373,7 @@ def test_a_numbering_that_runs_on_over_unlike_columns_is_asked_about():
 def test_a_number_in_a_title_or_a_heading_is_no_first_length():
     assert cores([["7 365"], ["Hossz (mm)"], *zip(A)]) == {"core": A}
     rows = [["Study"], [], ["N", 101]]
-    rows += [["" if at else n, x] for n, own in (("a", A), ("b", B)) for at, x in enumerate(own)]
+    rows += [
+        ["" if at else n, x] for n, lengths in (("a", A), ("b", B)) for at, x in enumerate(lengths)
+    ]
     assert asked(rows).option == "header_line"

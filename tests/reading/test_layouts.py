@@ -18,10 +18,10 @@ def padded(values):
 
 LAYOUTS = {
     "long": ["core;family;length"]
-    + [f"{name};F{len(own)};{x}" for name, own in CORES.items() for x in own],
+    + [f"{name};F{len(lengths)};{x}" for name, lengths in CORES.items() for x in lengths],
     "columns": [";".join(CORES), *map(";".join, zip(*map(padded, CORES.values()), strict=True))],
     "rows": [";".join(["Specimen", "family", *(f"M{n}" for n in range(1, 16))])]
-    + [";".join([name, f"F{len(own)}", *padded(own)]) for name, own in CORES.items()],
+    + [";".join([name, f"F{len(lengths)}", *padded(lengths)]) for name, lengths in CORES.items()],
 }
 
 
@@ -95,8 +95,8 @@ def test_a_flaw_in_the_first_row_does_not_make_it_the_header(layout, flaw):
     lines = LAYOUTS.get(layout, ["length", *map(str, CORES["Åsa 1"])])
     clean = reading("\n".join(lines), many=True)
     flawed = reading("\n".join(lines).replace(str(CORES["Åsa 1"][0]), flaw, 1), many=True)
-    assert [(own.name, own.traits) for own in flawed.cores] == [
-        (own.name, own.traits) for own in clean.cores
+    assert [(core.name, core.traits) for core in flawed.cores] == [
+        (core.name, core.traits) for core in clean.cores
     ]
     assert flawed.whole.count == clean.whole.count - 1
     assert not any("titles" in remark for remark in flawed.whole.remarks)

@@ -43,7 +43,7 @@ def test_case(number, shared, tmp_path, capsys):
     if number in CELLS:
         assert cells == CELLS[number]
         return
-    stated = [float(own) for own in re.findall(r"(?<!SD )\b\d\.\d{3}\b", right)]
+    stated = [float(text) for text in re.findall(r"(?<!SD )\b\d\.\d{3}\b", right)]
     means = [means[0], means[-1]] if len(means) == 12 else means
     tolerance = 0.015 if number == 38 else 0.0016
     assert means == pytest.approx(MEANS.get(number, stated), abs=tolerance)

@@ -21,7 +21,7 @@ def by_tree(table, column="breeding_value"):
 def test_the_published_trials(shared, place):
     case = json.loads(shared("genetics/expected.json").read_text("utf-8"))[place]
     found = fl.breeding_values(pd.read_csv(shared(f"genetics/{case['file']}")), **case["arguments"])
-    estimates = {name: own.estimate for name, own in found.variances.items()}
+    estimates = {name: variance.estimate for name, variance in found.variances.items()}
     assert estimates == pytest.approx(case["variances"], rel=2e-3)
     for name, se in case.get("standard_errors", {}).items():
         assert found.variances[name].se == pytest.approx(se, rel=0.01)
@@ -53,14 +53,18 @@ def test_provenances_plots_and_rings_as_in_lme4(shared):
 
 
 def same(*columns):
-    return np.all([np.equal.outer(*[np.asarray(own)] * 2) for own in columns], axis=0).astype(float)
+    return np.all([np.equal.outer(*[np.asarray(column)] * 2) for column in columns], axis=0).astype(
+        float
+    )
 
 
 def relationship_table(pedigree):
     """The tabular method; parents come before their offspring."""
     table = pd.DataFrame(0.0, list(pedigree), list(pedigree))
     for tree, parents in pedigree.items():
-        table[tree] = table.loc[tree] = sum((table[own] / 2 for own in parents), 0 * table[tree])
+        table[tree] = table.loc[tree] = sum(
+            (table[parent] / 2 for parent in parents), 0 * table[tree]
+        )
         table.loc[tree, tree] = 1 + (table.loc[parents] / 2 if len(parents) == 2 else 0)
     return table
 
@@ -91,7 +95,7 @@ class Dense:
             options={"ftol": 1e-13},
         )
 
-    def check(self, found, rows, related, own=1.0):
+    def check(self, found, rows, related, self_related=1.0):
         """`related` is the relationship of each of `rows` with each core."""
         assert list(found.variances) == list(self.terms)
         variances = np.array([one.estimate for one in found.variances.values()])
@@ -99,7 +103,7 @@ class Dense:
         assert variances == pytest.approx(self.lowest(len(variances)).x / 100, abs=2e-5)
         weights = variances[0] * related @ self.projection(variances)[0]
         assert list(rows["breeding_value"]) == pytest.approx(weights @ self.y, abs=1e-4)
-        accuracy = np.sqrt((weights * related).sum(axis=1) / own)
+        accuracy = np.sqrt((weights * related).sum(axis=1) / self_related)
         assert list(rows["accuracy"]) == pytest.approx(list(accuracy), abs=1e-3)
 
 
@@ -162,8 +166,8 @@ def test_an_inbred_pedigree_whose_parents_are_measured():
     dense = Dense(table, {"additive": among, "residual": np.eye(len(table))}, [np.ones(len(table))])
     dense.check(found, in_order(found.trees, trees), among, np.diag(among))
     parents = list(found.parents["tree"])
-    own = np.diag(related.loc[parents, parents])
-    dense.check(found, found.parents, related.loc[parents, trees].to_numpy(), own)
+    self_related = np.diag(related.loc[parents, parents])
+    dense.check(found, found.parents, related.loc[parents, trees].to_numpy(), self_related)
 
 
 def test_clones_with_several_cores_of_a_tree():
@@ -188,7 +192,7 @@ def test_order_unit_and_site_means_change_nothing(seed):
     other = table.sample(frac=1, random_state=seed)
     other["fiber_mean"] = 1000 * other["fiber_mean"] + 5000 * (other["site"] == "North")
     other["fiber_mean_se"] *= 1000
-    one, two = (fl.breeding_values(own, **LAYOUT) for own in (table, other))
+    one, two = (fl.breeding_values(version, **LAYOUT) for version in (table, other))
     assert two.heritability.estimate == pytest.approx(one.heritability.estimate, abs=5e-3)
     assert dict(by_tree(two.trees) / 1000) == pytest.approx(dict(by_tree(one.trees)), abs=1e-3)
 
