@@ -1,6 +1,6 @@
 // One Plotly figure in a frame. Streamlit calls the default export for each new figure or theme.
 const USUAL_HEIGHT = 400;
-const TOOLBAR = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+const TOOLS = ["toImage", "zoom2d", "pan2d"];
 const charts = new WeakMap();
 let library = null;
 
@@ -46,14 +46,22 @@ class Chart {
   }
 
   show(figure, options, onClick) {
-    const { data, layout } = JSON.parse(figure);
-    Object.assign(this, { options, onClick, data, isNew: true });
-    this.layout = { ...layout, template: template(this.frame) };
-    this.frame.style.height = options.stretches ? "100%" : `${layout.height ?? USUAL_HEIGHT}px`;
+    Object.assign(this, { figure, options, onClick });
     this.frame.role = options.alt ? "figure" : null;
     this.frame.ariaLabel = options.alt;
-    this.drawSoon();
+    this.reset();
   }
+
+  // The figure as it was sent. Plotly's own reset would restore the axes of the plot's first one.
+  reset = () => {
+    const { data, layout } = JSON.parse(this.figure);
+    const chosenTool = this.layout?.dragmode ?? layout.dragmode;
+    this.layout = { ...layout, dragmode: chosenTool, template: template(this.frame) };
+    Object.assign(this, { data, isNew: true });
+    const height = `${layout.height ?? USUAL_HEIGHT}px`;
+    this.frame.style.height = this.options.stretches ? "100%" : height;
+    this.drawSoon();
+  };
 
   // What changes while Plotly is loading is drawn in one go.
   async drawSoon() {
@@ -76,11 +84,15 @@ class Chart {
     // Plotly has noted any zoom in this layout, so a resized plot keeps it.
     this.layout = { ...this.layout, width, height };
     const isFirst = !this.plot.data;
+    const resetButton = { name: "Reset axes", icon: Plotly.Icons.home, click: this.reset };
     Plotly.react(this.plot, this.data, this.layout, {
       displaylogo: false,
-      modeBarButtons: TOOLBAR,
+      showTips: false,
+      doubleClick: false,
+      modeBarButtons: [[...TOOLS, resetButton]],
       toImageButtonOptions: this.options.image,
     });
+    if (isFirst) this.plot.on("plotly_doubleclick", this.reset);
     if (isFirst && this.options.clickable) {
       this.plot.on("plotly_click", ({ points }) => this.onClick(points[0].customdata));
     }

@@ -38,3 +38,30 @@ def test_without_plotly_the_plot_says_so_and_the_next_one_tries_again(visit):
     user.page.unroute_all()
     user.go("Learn")
     assert user.traces()
+
+
+def test_reset_gives_the_axes_of_the_figure_that_is_shown_now(visit):
+    user = visit("fit")
+    user.click("Spruce, OFA")
+    user.sees("fibers 2.")
+    user.page.get_by_role("radio", name="Plot settings").click()
+    user.page.get_by_text("Log length axis").click()
+    plot = user.page.locator(".js-plotly-plot")
+
+    def is_logarithmic():
+        assert layout(user, "xaxis.type") == "log"
+
+    eventually(is_logarithmic)
+    whole = layout(user, "xaxis.range")
+
+    def is_whole():
+        assert layout(user, "xaxis.range") == whole
+
+    plot.hover()
+    user.page.get_by_role("button", name="Zoom", exact=True).click()
+    button = user.page.get_by_role("button", name="Reset axes")
+    for reset in (button.click, plot.locator(".nsewdrag").first.dblclick):
+        plot.evaluate("plot => Plotly.relayout(plot, {'xaxis.range': [0, 0.1]})")
+        reset()
+        eventually(is_whole)
+        assert layout(user, "dragmode") == "zoom"
