@@ -68,20 +68,25 @@ def _cell_traces(cells: Cells, effect: Effect) -> list[Trace]:
     if effect == "length bias":
         return [*traces, whole("Touched by the core", fibers, BLUE, 3)]
 
-    across, edge = cells.across[fibers], cells.half_height[fibers]
-    inside = np.maximum(bottom[fibers], -edge), np.minimum(top[fibers], edge)
-    cut_below, cut_above = bottom[fibers] < -edge, top[fibers] > edge
+    across, edge = cells.across, cells.half_height
+    low, high = np.maximum(bottom, -edge), np.minimum(top, edge)
+
+    def inside(name: str, chosen: Mask, color: str) -> Trace:
+        return _upright_lines(name, across[chosen], low[chosen], high[chosen], color, 3)
+
+    shown = touched if effect == "fines" else fibers
+    cut_below, cut_above = shown & (bottom < -edge), shown & (top > edge)
     cuts = np.r_[across[cut_below], across[cut_above]], np.r_[-edge[cut_below], edge[cut_above]]
     traces += [
-        whole("Lost", fibers, translucent(BLUE, 0.3), 2),
-        _upright_lines("Fiber", across, *inside, BLUE, 3),
+        whole("Lost", shown, translucent(BLUE, 0.3), 2),
+        inside("Fiber", fibers, BLUE),
         _symbols("Cut", *cuts, {"symbol": "x-thin-open", "size": 7, "color": RED}),
     ]
     if effect == "fines":
         fines = touched & cells.is_fine
         ring = {"symbol": "circle-open", "size": 9, "color": ORANGE, "line": {"width": 1.5}}
-        traces.append(whole("Fine", fines, ORANGE, 3) | {"showlegend": False})
-        traces.append(_symbols("Fine", cells.across[fines], cells.middle[fines], ring))
+        traces.append(inside("Fine", fines, ORANGE) | {"showlegend": False})
+        traces.append(_symbols("Fine", across[fines], (low + high)[fines] / 2, ring))
     return traces
 
 

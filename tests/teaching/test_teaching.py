@@ -60,3 +60,11 @@ def test_the_picture_marks_every_cut_on_the_edge_of_the_core():
     fates = lesson.scene.fate[~lesson.scene.is_fine]
     assert len(cuts.x) == (fates == 2).sum() + 2 * (fates == 3).sum() > 0
     assert np.hypot(cuts.x, cuts.y) == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize("wood", PRESETS.values(), ids=str)
+def test_no_measured_cell_is_drawn_beyond_the_core(wood):
+    traces = borer_figure(Lesson(wood, RoundCore(2.5))).data
+    measured = [trace for trace in traces if trace.name in ("Fiber", "Fine")]
+    farthest = max(np.nanmax(np.hypot(trace.x, trace.y)) for trace in measured)
+    assert farthest == pytest.approx(2.5)
