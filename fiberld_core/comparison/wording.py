@@ -171,7 +171,7 @@ def _factor_answer(comparison: Comparison, trait: Trait, factor: str) -> str:
     effects = shown[shown["first"] == control_of(comparison, factor)].head(_MOST_EFFECTS_TOLD)
     told = [_gap(trait, shown.iloc[0]) if effects.empty else _effects(trait, effects)]
     if p >= SIGNIFICANCE:
-        told.append(f"This is borderline: the test of all groups together gives {_stated_p(p)}.")
+        told.append(f"But the test of all groups together shows no difference ({_stated_p(p)}).")
     elif len(shown) > 1 and (effects.empty or len(pairs) > _FEW_PAIRS):
         told.append(f"In all, {len(shown):,} of the {len(pairs):,} pairs differ.")
     return " ".join(told)

@@ -146,6 +146,8 @@ def test_the_sentences(blocked):
     largest = null.differences[["lower", "upper"]].abs().max().max()
     assert wording.answer(null).startswith("No difference in the mean fiber length is shown")
     assert f"up to {largest:.2f} mm" in wording.answer(null)
+    result.tests["p"] = 0.3
+    assert wording.answer(result).endswith("all groups together shows no difference (p = 0.30).")
 
 
 def test_another_trait_takes_its_own_error_and_not_that_of_the_mean(blocked):
