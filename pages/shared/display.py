@@ -83,6 +83,10 @@ def large_table(
         format="plain" if decimals is None else f"%.{decimals}f"
     )
     formats = dict.fromkeys(frame.select_dtypes("float").columns, rounded)
+    if decimals is not None:
+        frame = frame.copy()
+        for column in formats:  # or a tiny negative number would read -0.000
+            frame[column] = frame[column].mask(frame[column].round(decimals) == 0, 0.0)
     st.dataframe(frame, hide_index=True, column_config=formats, placeholder="", height=height)
 
 
