@@ -128,6 +128,8 @@ class Visitor:
         self.settle()
         if on_phone and not self.page.get_by_test_id("stExpandSidebarButton").count():
             self.page.mouse.click(self.page.viewport_size["width"] - 5, 300)
+        if on_phone:  # the menu covers the page until it has slid away
+            expect(self.page.get_by_test_id("stSidebarNav")).not_to_be_in_viewport()
 
     def click(self, text):
         """A button, a tab, a choice or a folded part, by its words."""
