@@ -19,10 +19,11 @@ from tests.stand import ANALYSER_CORES, ANALYSER_WOODS, WITH_VESSELS
 from tests.woods import WOODS, estimates
 
 MILLION = """
-import sys, time, numpy, fiberld_core
+import sys, time, numpy
+from fiberld_core import fled
 lengths = numpy.load(sys.argv[1])
 started = time.perf_counter()
-fiberld_core.fled(lengths).summary()
+fled(lengths).summary()
 print(time.perf_counter() - started)
 """
 
