@@ -46,7 +46,8 @@ def curve_lengths(low: float, high: float, log_length: bool = False) -> Array:
 def curves(distribution: Distribution, lengths: Array, scale: str) -> dict[str, Array]:
     """Each part's contribution, and their sum as "all". The fibers include the shorter ones."""
     shares = distribution.population.shares(distribution.theta)
-    parts = sorted(filter(shares.get, shares), key=lambda part: part != "fibers")
+    present = [part for part, share in shares.items() if share]
+    parts = sorted(present, key=lambda part: part != "fibers")
     with np.errstate(all="ignore"):
         densities = np.nan_to_num(distribution.densities(lengths, scale, parts), posinf=0.0)
     found = dict(zip(parts, densities, strict=True))

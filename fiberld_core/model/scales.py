@@ -48,6 +48,7 @@ class Distribution:
         return self._observed_parts(lower, upper, [part])[0]
 
     def _observed_parts(self, lower: Array, upper: Array, parts: Sequence[str | None]) -> Array:
+        """As `observed`, with a row for each part. The part None is all cells."""
         result = np.empty((len(parts), len(lower)))
         for first in range(0, len(lower), _CHUNK):
             rows = slice(first, first + _CHUNK)
@@ -124,7 +125,8 @@ class Distribution:
 
     def densities(self, length: Array, scale: str, parts: Sequence[str | None]) -> Array:
         """As `density`, with a row for each part. The parts share most of the work."""
-        result = np.array([np.where(np.isnan(length), np.nan, 0.0)] * len(parts))
+        result = np.zeros((len(parts), *np.shape(length)))
+        result[:, np.isnan(length)] = np.nan
         inside = (length > 0) & np.isfinite(length)
         if scale == "core":
             inside &= (length >= self.min_length) & (length < self.measurement.longest)

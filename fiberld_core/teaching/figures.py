@@ -57,13 +57,13 @@ def _symbols(name: str, x: Array, y: Array, marker: Mapping[str, Any]) -> Trace:
 def _cell_traces(cells: Cells, effect: Effect) -> list[Trace]:
     """The cells with the effects up to this one. What is measured is strong, and the rest pale."""
     bottom, top = cells.middle - cells.length / 2, cells.middle + cells.length / 2
-    touched = cells.fate > 0
+    drawn = ~cells.is_fine | (effect == "fines")
+    touched, missed = drawn & (cells.fate > 0), drawn & (cells.fate == 0)
     fibers = touched & ~cells.is_fine
 
     def whole(name: str, chosen: Mask, color: str, width: float) -> Trace:
         return _upright_lines(name, cells.across[chosen], bottom[chosen], top[chosen], color, width)
 
-    missed = ~touched if effect == "fines" else ~touched & ~cells.is_fine
     traces = [whole("Missed", missed, translucent(GREY, 0.4), 2)]
     if effect == "length bias":
         return [*traces, whole("Touched by the core", fibers, BLUE, 3)]
@@ -74,11 +74,10 @@ def _cell_traces(cells: Cells, effect: Effect) -> list[Trace]:
     def inside(name: str, chosen: Mask, color: str) -> Trace:
         return _upright_lines(name, across[chosen], low[chosen], high[chosen], color, 3)
 
-    shown = touched if effect == "fines" else fibers
-    cut_below, cut_above = shown & (bottom < -edge), shown & (top > edge)
+    cut_below, cut_above = touched & (bottom < -edge), touched & (top > edge)
     cuts = np.r_[across[cut_below], across[cut_above]], np.r_[-edge[cut_below], edge[cut_above]]
     traces += [
-        whole("Lost", shown, translucent(BLUE, 0.3), 2),
+        whole("Lost", touched, translucent(BLUE, 0.3), 2),
         inside("Fiber", fibers, BLUE),
         _symbols("Cut", *cuts, {"symbol": "x-thin-open", "size": 7, "color": RED}),
     ]
