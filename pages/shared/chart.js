@@ -1,20 +1,19 @@
 // One Plotly figure in a frame. Streamlit calls the default export for each new figure or theme.
-const USUAL_HEIGHT = 400;
 const TOOLS = ["toImage", "zoom2d", "pan2d"];
 const charts = new WeakMap();
-let library = null;
+let plotlyLoading = null;
 
 function loadPlotly(address) {
-  library ??= new Promise((resolve, reject) => {
+  plotlyLoading ??= new Promise((resolve, reject) => {
     const script = Object.assign(document.createElement("script"), { src: address });
     script.onload = () => resolve(window.Plotly);
     script.onerror = () => {
-      library = null; // so that the next figure tries again
+      plotlyLoading = null; // so that the next figure tries again
       reject(new Error(`${address} could not be loaded`));
     };
     document.head.append(script);
   });
-  return library;
+  return plotlyLoading;
 }
 
 // The page's colours and type, spelled out, as a saved picture has no stylesheet.
@@ -52,14 +51,14 @@ class Chart {
     this.reset();
   }
 
-  // The figure as it was sent. Plotly's own reset would restore the axes of the plot's first one.
+  // Draws the figure as it was sent. Plotly's own reset would go back to the axes of the first
+  // figure that this plot ever showed.
   reset = () => {
     const { data, layout } = JSON.parse(this.figure);
     const chosenTool = this.layout?.dragmode ?? layout.dragmode;
     this.layout = { ...layout, dragmode: chosenTool, template: template(this.frame) };
     Object.assign(this, { data, isNew: true });
-    const height = `${layout.height ?? USUAL_HEIGHT}px`;
-    this.frame.style.height = this.options.stretches ? "100%" : height;
+    this.frame.style.height = this.options.stretches ? "100%" : `${layout.height}px`;
     this.drawSoon();
   };
 
@@ -68,7 +67,7 @@ class Chart {
     if (this.frame.ariaBusy === "true") return;
     this.frame.ariaBusy = "true";
     try {
-      this.draw(await loadPlotly(this.options.library));
+      this.draw(await loadPlotly(this.options.plotlyAddress));
     } catch (error) {
       this.frame.dataset.problem = "The plot could not be drawn. Reload the page.";
       console.error(error);
@@ -100,7 +99,7 @@ class Chart {
     delete this.frame.dataset.problem;
   }
 
-  // Streamlit also asks for this when one figure has overtaken another.
+  // Streamlit also calls this clean-up when a newer figure arrives, and the plot must then stay.
   releaseIfGone() {
     if (this.frame.isConnected) return;
     this.resizes.disconnect();

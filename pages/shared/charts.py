@@ -35,14 +35,15 @@ def chart(
     height: Literal["content", "stretch"] = "content",
     clickable: bool = False,
 ) -> Any:
-    """`alt` describes it to a screen reader. It is as high as the figure, or as its container.
+    """Shows the figure. If `clickable`, returns the customdata of a point that was just clicked.
 
-    If it is `clickable`, the result is the customdata of a point that has just been clicked.
+    `alt` describes it to a screen reader. With the height "content" it keeps the figure's own
+    height, and with "stretch" it fills its container.
     """
     kind = _image_form()["format"]
     scale = _PNG_SCALE if kind == "png" else 1
     options = {
-        "library": plotly_script.NAME,
+        "plotlyAddress": plotly_script.NAME,
         "image": {"format": kind, "filename": f"fiberld_{key}", "scale": scale},
         "alt": alt,
         "stretches": height == "stretch",
