@@ -126,10 +126,14 @@ class Visitor:
             self.page.get_by_test_id("stExpandSidebarButton").click()
         self.page.get_by_role("link", name=title, exact=True).first.click()
         self.settle()
-        if on_phone and not self.page.get_by_test_id("stExpandSidebarButton").count():
+        if on_phone:
+            self._close_menu()
+
+    def _close_menu(self):
+        """A phone's menu covers the page until it has slid away."""
+        if not self.page.get_by_test_id("stExpandSidebarButton").count():
             self.page.mouse.click(self.page.viewport_size["width"] - 5, 300)
-        if on_phone:  # the menu covers the page until it has slid away
-            expect(self.page.get_by_test_id("stSidebarNav")).not_to_be_in_viewport()
+        expect(self.page.get_by_test_id("stSidebarNav")).not_to_be_in_viewport()
 
     def click(self, text):
         """A button, a tab, a choice or a folded part, by its words."""
@@ -155,7 +159,7 @@ class Visitor:
             self.settle()
 
     def pick(self, box, option):
-        """Any scrolling closes an open list, also that of a growing page. It is then reopened."""
+        """Picks an option. A page that grows may scroll and close the list, so it tries again."""
         listed = self.page.get_by_role("option", name=option, exact=True)
 
         def open_and_click():

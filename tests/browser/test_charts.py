@@ -1,4 +1,4 @@
-"""A plot follows the page's size and theme, and says so if it cannot be drawn."""
+"""A plot follows the page's size and theme, resets its axes, and says so if it cannot be drawn."""
 
 from tests.browser.driver import eventually
 

@@ -53,9 +53,8 @@ def test_provenances_plots_and_rings_as_in_lme4(shared):
 
 
 def same(*columns):
-    return np.all([np.equal.outer(*[np.asarray(column)] * 2) for column in columns], axis=0).astype(
-        float
-    )
+    matches = [np.equal.outer(column, column) for column in map(np.asarray, columns)]
+    return np.all(matches, axis=0).astype(float)
 
 
 def relationship_table(pedigree):
